@@ -1,6 +1,7 @@
 import { badInput } from '../core/errors.js';
 import { checkLimit, limits } from '../core/limits.js';
 import { maxAbs } from '../core/matrix.js';
+import { faceNumber, facetsAmong } from './face-lookup.js';
 import { findFaces, sortCorners } from './faces.js';
 import { cellCount, cellSizes, nodeCount, type Mesh } from './mesh.js';
 import { signedMeasure } from './simplex.js';
@@ -60,6 +61,46 @@ function checkRegions(mesh: Mesh, name: string): void {
   }
 }
 
+function checkBoundaryLayout(mesh: Mesh, nodes: Int32Array, what: string): void {
+  const d = mesh.dimension;
+  if (!(nodes instanceof Int32Array) || nodes.length % d !== 0) {
+    const numbers = d === 1 ? 'one node number' : `${d} node numbers`;
+    throw badInput(`${what} must be an Int32Array with ${numbers} for each facet`);
+  }
+  const count = nodeCount(mesh);
+  const outside = nodes.find((node) => node < 0 || node >= count);
+  if (outside !== undefined) {
+    throw badInput(`${what} has node ${outside}: number the nodes from 0 to ${count - 1}`);
+  }
+}
+
+function checkBoundaries(mesh: Mesh, name: string): void {
+  const { dimension: d, boundaries } = mesh;
+  if (boundaries === undefined) return;
+  if (!(boundaries instanceof Map)) {
+    throw badInput(`${name}: boundaries must be a Map from names to the node numbers of facets`);
+  }
+  const label = (group: string): string => `${name}: boundary ${JSON.stringify(group)}`;
+  for (const [group, nodes] of boundaries) {
+    if (typeof group !== 'string') throw badInput(`${name}: the names of boundaries must be strings`);
+    checkBoundaryLayout(mesh, nodes, label(group));
+  }
+  const facets = facetsAmong(mesh, boundaries.values());
+  const lastGroup = new Int32Array(facets.count).fill(-1);
+  [...boundaries].forEach(([group, nodes], index) => {
+    for (let first = 0; first < nodes.length; first += d) {
+      const corners = nodes.subarray(first, first + d);
+      const facet = faceNumber(facets, corners);
+      if (facet < 0 || lastGroup[facet] === index) {
+        const fault =
+          facet < 0 ? ', which is no side of any cell: correct or remove it' : ' twice: list it once';
+        throw badInput(`${label(group)} has the facet [${corners.join(', ')}]${fault}`);
+      }
+      lastGroup[facet] = index;
+    }
+  });
+}
+
 /** The first cell that is flat up to rounding, or −1. Only ratios are tested, so units do not matter. */
 function findDegenerate(mesh: Mesh, reach: number): number {
   const d = mesh.dimension;
@@ -117,4 +158,5 @@ export function checkMesh(mesh: Mesh, name: string): void {
   checkNodes(mesh, name);
   checkRegions(mesh, name);
   checkCells(mesh, name, (cell) => `cell ${cell}`);
+  checkBoundaries(mesh, name);
 }

@@ -10,6 +10,11 @@ export interface Mesh {
   readonly cells: Int32Array;
   /** Named groups of cells, by cell number. */
   readonly regions?: ReadonlyMap<string, Int32Array>;
+  /**
+   * Named groups of facets, with `dimension` node numbers for each, in any order. A facet is a side of a cell
+   * (a point, in 1D), and may lie inside the domain.
+   */
+  readonly boundaries?: ReadonlyMap<string, Int32Array>;
 }
 
 export function nodeCount(mesh: Mesh): number {

@@ -1,4 +1,5 @@
 import { checkLimit, limits } from '../core/limits.js';
+import { faceNumber, type FaceList } from './face-lookup.js';
 import { findFaces, localFaces, sortCorners } from './faces.js';
 import { cellCount, nodeCount, type Mesh } from './mesh.js';
 import { comparePositions, squaredDistance } from './simplex.js';
@@ -73,17 +74,45 @@ function splitRegion(cells: Int32Array, children: number): Int32Array {
   );
 }
 
-/** Halves every edge. The coarse nodes come first and keep their numbers, and the regions keep their shapes. */
+/** A facet is cut as a cell of one dimension less is, and a point stays as it is. */
+function splitFacets(mesh: Mesh, facets: Int32Array, edges: FaceList): Int32Array {
+  const d = mesh.dimension;
+  if (d === 1) return facets;
+  const pairs = localFaces(d, 2);
+  const children = new Int32Array(facets.length * 2 ** (d - 1));
+  const points = new Int32Array(16);
+  for (let first = 0, next = 0; first < facets.length; first += d) {
+    for (let i = 0; i < d; i++) points[5 * i] = facets[first + i];
+    for (const [i, j] of pairs) {
+      points[4 * i + j] = nodeCount(mesh) + faceNumber(edges, Int32Array.of(points[5 * i], points[5 * j]));
+    }
+    for (const [i, j] of CHILDREN[d - 2]) children[next++] = points[4 * i + j];
+  }
+  return children;
+}
+
+function mapGroups(
+  groups: ReadonlyMap<string, Int32Array>,
+  change: (members: Int32Array) => Int32Array,
+): Map<string, Int32Array> {
+  return new Map([...groups].map(([name, members]) => [name, change(members)]));
+}
+
+/** Halves every edge. The coarse nodes come first and keep their numbers, and all groups keep their shapes. */
 export function refine(mesh: Mesh): Mesh {
   const children = 2 ** mesh.dimension;
   checkLimit(cellCount(mesh) * children, limits.cells, 'the number of cells of the refined mesh');
   const edges = findFaces(mesh, 2);
   checkLimit(nodeCount(mesh) + edges.count, limits.nodes, 'the number of nodes of the refined mesh');
   const nodes = withMidpoints(mesh, edges.nodes);
-  const refined = { dimension: mesh.dimension, nodes, cells: splitCells(mesh, nodes, edges.ofCells) };
-  if (!mesh.regions) return refined;
-  const regions = new Map([...mesh.regions].map(([name, cells]) => [name, splitRegion(cells, children)]));
-  return { ...refined, regions };
+  const { dimension, regions, boundaries } = mesh;
+  return {
+    dimension,
+    nodes,
+    cells: splitCells(mesh, nodes, edges.ofCells),
+    ...(regions && { regions: mapGroups(regions, (cells) => splitRegion(cells, children)) }),
+    ...(boundaries && { boundaries: mapGroups(boundaries, (facets) => splitFacets(mesh, facets, edges)) }),
+  };
 }
 
 /** The size of the mesh after `levels` refinements, without making it. */

@@ -43,7 +43,7 @@ describe.each(dimensions)('refinement in %iD', (d) => {
 
   it('carries regions over', () => {
     const coarse = { ...roughBox(d, 2), regions: new Map([['part', Int32Array.of(1)]]) };
-    const alone = { ...coarse, cells: coarse.cells.slice(d + 1, 2 * (d + 1)), regions: undefined };
+    const alone = { dimension: d, nodes: coarse.nodes, cells: coarse.cells.slice(d + 1, 2 * (d + 1)) };
     const fine = refine(coarse);
     expect(shapes(fine, fine.regions.get('part'))).toEqual(shapes(refine(alone)));
   });
