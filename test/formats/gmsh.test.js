@@ -99,7 +99,7 @@ describe.each(['2.2', '4.1'])('text of version %s', (version) => {
   it('refuses a count that the file cannot hold', () => {
     const huge = text.replace(/(\$Nodes\n(1 )?)7/, '$1900000000000');
     expectRefusal(() => read(huge), /900000000000 nodes are declared/);
-    const padded = text.replace(/(\$Nodes\n(1 )?)7/, '$12000001') + ' '.repeat(2_000_001);
+    const padded = text.replace(/(\$Nodes\n(1 )?)7/, '$132000001') + ' '.repeat(32_000_001);
     expectRefusal(() => read(padded), /number of nodes/, { code: 'too-large' });
   });
 });

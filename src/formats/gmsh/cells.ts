@@ -1,8 +1,8 @@
-import { checkLimit, limits } from '../../core/limits.js';
 import { findFaces } from '../../fem/faces.js';
 import { cellCount, type Mesh } from '../../fem/mesh.js';
 import { comparePositions, squaredDistance } from '../../fem/simplex.js';
 import type { Elements } from './contents.js';
+import type { Groups } from './groups.js';
 
 /** A mesh, and the element of the file that each cell comes from. */
 export interface Simplices {
@@ -60,31 +60,6 @@ export function toSimplices(
   };
 }
 
-/** The cells of each physical group, under its name or else its number. `cellOf` maps simplices to cells. */
-function collectRegions(
-  elements: Elements,
-  elementOf: Int32Array,
-  cellOf: Int32Array,
-  name: string,
-): Map<string, Int32Array> {
-  const owners = elements.owners.values();
-  const owned = new Map([...elements.groupsOf.keys()].map((owner): [number, number[]] => [owner, []]));
-  elementOf.forEach((element, i) => owned.get(owners[element])?.push(cellOf[i]));
-  const parts = new Map<string, number[][]>();
-  let total = 0;
-  for (const [owner, cells] of owned) {
-    for (const group of cells.length > 0 ? (elements.groupsOf.get(owner) ?? []) : []) {
-      const region = elements.groupNames.get(group) ?? String(group);
-      if (!parts.get(region)?.push(cells)) parts.set(region, [cells]);
-      total += cells.length;
-    }
-  }
-  checkLimit(total, 4 * limits.cells, `${name}: the number of cells in all physical groups`);
-  const join = (lists: number[][]): Int32Array =>
-    new Int32Array(lists.flat()).sort().filter((cell, i, sorted) => i === 0 || cell !== sorted[i - 1]);
-  return new Map([...parts].map(([region, lists]) => [region, join(lists)]));
-}
-
 /**
  * Keeps one copy of each cell, and gives the mesh its regions. Version 2.2 writes a cell once for each
  * group that it is in; a copy that has the same owner as the first is a mistake, and is counted in `repeats`.
@@ -92,7 +67,7 @@ function collectRegions(
 export function mergeCopies(
   { mesh, elementOf }: Simplices,
   elements: Elements,
-  name: string,
+  groups: Groups,
 ): Simplices & { repeats: number } {
   const size = mesh.dimension + 1;
   const owners = elements.owners.values();
@@ -111,11 +86,9 @@ export function mergeCopies(
     firstElement[count] = elementOf[i];
     numberOf[distinct.ofCells[i]] = count++;
   }
-  const regions = collectRegions(
-    elements,
-    elementOf,
+  const regions = groups.collect(
     distinct.ofCells.map((face) => numberOf[face]),
-    name,
+    (simplex) => owners[elementOf[simplex]],
   );
   return { mesh: { ...mesh, cells, regions }, elementOf: firstElement, repeats };
 }

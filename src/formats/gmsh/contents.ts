@@ -2,6 +2,12 @@ import { checkLimit, limits } from '../../core/limits.js';
 import type { Cursor, Numbers } from './cursor.js';
 import { elementTypes, refusal, type ElementType } from './element-types.js';
 
+/**
+ * The limit on nodes counts corners, which are known only once the elements are read. This one is on all that a file
+ * lists, those of higher order too: about as many as the largest binary file can hold.
+ */
+const MOST_LISTED_NODES = 16 * limits.nodes;
+
 /** Numbers that take memory as they are read, so that no count in a file decides an allocation. */
 export class NumberList {
   length = 0;
@@ -34,7 +40,7 @@ export class Elements {
   higherOrder = false;
   /** The names of the physical groups, by tag. */
   readonly groupNames = new Map<number, string>();
-  /** The physical groups of each owner. */
+  /** The physical groups of each owner, by tags that may have either sign. */
   readonly groupsOf = new Map<number, readonly number[]>();
 }
 
@@ -45,6 +51,10 @@ export class Contents {
   readonly coordinates = new NumberList();
   /** By dimension, from 0. */
   readonly elements = Array.from({ length: 4 }, () => new Elements());
+  /** The highest dimension among the model's entities, meshed or not. Version 2.2 does not list them. */
+  modelDimension = 0;
+  /** Whether a $Periodic section links anything. */
+  periodic = false;
 
   constructor(
     readonly cursor: Cursor,
@@ -59,7 +69,7 @@ export class Contents {
     }
     const [read, limit] =
       what === 'nodes'
-        ? [this.nodeTags.length, limits.nodes]
+        ? [this.nodeTags.length, MOST_LISTED_NODES]
         : [this.elements.reduce((sum, { tags }) => sum + tags.length, 0), limits.cells];
     checkLimit(read + count, limit, `${cursor.name}: the number of ${what}`);
   }
@@ -115,6 +125,15 @@ export function readPhysicalNames(contents: Contents): void {
     const name = cursor.restOfLine().replace(/^["“]|["”]$/g, '');
     if (name !== '') groupNames.set(tag, name);
   }
+}
+
+/** $Periodic is not used. It is empty if it has only a count of zero, in text or in binary. */
+export function skipPeriodic(contents: Contents, section: string): void {
+  const { cursor } = contents;
+  const start = cursor.position;
+  cursor.skipSection(section);
+  const body = cursor.bytes.subarray(start, cursor.position - '$EndPeriodic'.length);
+  contents.periodic ||= body.some((byte) => !'\0\t\n\r 0'.includes(String.fromCharCode(byte)));
 }
 
 /** The readers of a version's sections, by their names in lower case. */

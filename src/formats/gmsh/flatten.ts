@@ -7,9 +7,9 @@ const FLAT = 1e-6;
 
 const CURVED = [
   'the mesh has only lines, and they do not lie on one straight line: to mesh a surface, run gmsh -2, ' +
-    'and put it in a Physical Surface or set Mesh.SaveAll = 1',
+    'and put it in a Physical Surface',
   'the mesh is a curved surface, and only flat ones can be used: to mesh a solid, run gmsh -3, ' +
-    'and put it in a Physical Volume or set Mesh.SaveAll = 1',
+    'and put it in a Physical Volume',
 ];
 
 /** Takes from v its parts along orthonormal directions, and returns the length of what is left. */

@@ -3,7 +3,7 @@ import { checkLimit, limits } from '../../core/limits.js';
 import { decodeText } from '../../core/text.js';
 import type { Mesh } from '../../fem/mesh.js';
 import { buildMesh } from './build.js';
-import { Contents, type Sections } from './contents.js';
+import { Contents, skipPeriodic, type Sections } from './contents.js';
 import { BinaryNumbers, Cursor, findText, quote } from './cursor.js';
 import { version2 } from './version2.js';
 import { version4 } from './version4.js';
@@ -61,7 +61,8 @@ function readHeader(cursor: Cursor): { sections: Sections; contents: Contents } 
 
 /**
  * Reads a Gmsh mesh of version 2.2 or 4.1, text or binary. The elements of the highest dimension are the cells,
- * and their physical groups the regions. `name` is the file's name, for messages and notices.
+ * their physical groups the regions, and the groups of one dimension less the boundaries.
+ * `name` is the file's name, for messages and notices.
  */
 export function readGmsh(bytes: Uint8Array, name: string): { mesh: Mesh; notices: string[] } {
   checkLimit(bytes.length, limits.fileBytes, `${name}: the size in bytes`);
@@ -72,7 +73,8 @@ export function readGmsh(bytes: Uint8Array, name: string): { mesh: Mesh; notices
     if (read) {
       read(contents);
       cursor.expect(`$End${section.slice(1)}`);
-    } else if (section.startsWith('$')) cursor.skipSection(section);
+    } else if (section.toLowerCase() === '$periodic') skipPeriodic(contents, section);
+    else if (section.startsWith('$')) cursor.skipSection(section);
     else throw cursor.damaged(`expected a section such as $Nodes but found ${quote(section)}`);
   }
   return buildMesh(contents);

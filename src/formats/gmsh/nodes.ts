@@ -1,4 +1,5 @@
 import { badInput } from '../../core/errors.js';
+import { checkLimit, limits } from '../../core/limits.js';
 import type { Contents, Elements } from './contents.js';
 
 /** The nodes that some elements use, numbered in the order of their tags. */
@@ -7,8 +8,8 @@ export interface UsedNodes {
   readonly points: Float64Array;
   /** The node at each of the elements' corners. */
   readonly corners: Int32Array;
-  /** Whether the node with this tag is one of them. */
-  has(tag: number): boolean;
+  /** The number of the node with this tag, or −1 if it is not one of them. */
+  nodeOf(tag: number): number;
 }
 
 /** The place of a tag among ascending ones, or −1. Tags without gaps need no search. */
@@ -54,6 +55,7 @@ export function usedNodes(contents: Contents, elements: Elements): UsedNodes {
   for (let i = 0; i < ranks.length; i++) numberOf[ranks[i]] = 0;
   let count = 0;
   for (let rank = 0; rank < numberOf.length; rank++) if (numberOf[rank] === 0) numberOf[rank] = count++;
+  checkLimit(count, limits.nodes, `${contents.cursor.name}: the number of nodes at the corners of cells`);
   const nodeOf = (tag: number): number => numberOf[rankOf(sorted, tag)] ?? -1;
   const coordinates = contents.coordinates.values();
   const points = new Float64Array(3 * count);
@@ -61,5 +63,5 @@ export function usedNodes(contents: Contents, elements: Elements): UsedNodes {
     const node = nodeOf(tag);
     if (node >= 0) for (let axis = 0; axis < 3; axis++) points[3 * node + axis] = coordinates[3 * i + axis];
   });
-  return { points, corners: ranks.map((rank) => numberOf[rank]), has: (tag) => nodeOf(tag) >= 0 };
+  return { points, corners: ranks.map((rank) => numberOf[rank]), nodeOf };
 }

@@ -36,7 +36,7 @@ function readLabelsAndNodes(
 ): void {
   const { numbers } = contents;
   if (labels < 0) throw contents.cursor.damaged(`element ${tag} has ${labels} tags`);
-  const group = labels > 0 ? Math.abs(numbers.int()) : 0;
+  const group = labels > 0 ? numbers.int() : 0;
   for (let k = 1; k < labels; k++) numbers.int();
   const { groupsOf } = contents.elements[type.dimension];
   if (group !== 0 && !groupsOf.has(group)) groupsOf.set(group, [group]);

@@ -8,25 +8,29 @@ function readList(numbers: Numbers): number[] {
   return list;
 }
 
-/** Points, curves, surfaces and volumes. Only their physical groups matter, whose sign is an orientation. */
+/** Points, curves, surfaces and volumes. Only their physical groups matter. */
 function readEntities(contents: Contents, partitioned: boolean): void {
   const { cursor, numbers } = contents;
   const counts = contents.elements.map(() => numbers.size());
   contents.elements.forEach(({ groupsOf }, dimension) => {
     for (let left = counts[dimension]; left > 0; left--) {
       const tag = numbers.int();
+      let isCut = false;
       if (partitioned) {
-        // The parent's dimension and tag, and the partitions.
-        numbers.int();
+        // The parent's dimension and tag, and the partitions. A cut between partitions inherits the groups of the
+        // entity that it runs through, whose tags mean something else in its own dimension.
+        isCut = numbers.int() > dimension;
         numbers.int();
         readList(numbers);
       }
+      contents.modelDimension = Math.max(contents.modelDimension, dimension);
       // A position or a bounding box, which for an empty entity need not be finite.
       for (let k = dimension === 0 ? 3 : 6; k > 0; k--) {
         if (cursor.binary) numbers.double();
         else cursor.word();
       }
-      groupsOf.set(tag, readList(numbers).map(Math.abs));
+      const groups = readList(numbers);
+      groupsOf.set(tag, isCut ? [] : groups);
       if (dimension > 0) readList(numbers);
     }
   });
