@@ -13,7 +13,13 @@ export type OtherKind =
 
 /** A value in a file. Its numbers are decoded on request, so that one that nobody wants costs little. */
 export type Stored =
-  | { kind: 'real'; shape: readonly number[]; read(): NdArray | SparseMatrix }
+  | {
+      kind: 'real';
+      shape: readonly number[];
+      read(): NdArray | SparseMatrix;
+      /** In a MAT file: whether `read` would give a sparse matrix. */
+      isSparse?(): boolean;
+    }
   | { kind: 'malformed'; fault: string }
   | { kind: OtherKind };
 

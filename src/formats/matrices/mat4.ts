@@ -38,7 +38,13 @@ function readEntry(file: Cursor): Entry {
   if (form === SPARSE) {
     if (cols !== 3 || rows === 0) throw damaged(where, 'its table of entries is not valid');
     const shape = [numbers(rows - 1, 1)[0], numbers(2 * rows - 1, 1)[0]];
-    return { kind: 'real', path, shape, read: () => readSparse(numbers(0, 3 * rows), where) };
+    return {
+      kind: 'real',
+      path,
+      shape,
+      isSparse: () => true,
+      read: () => readSparse(numbers(0, 3 * rows), where),
+    };
   }
   const shape = [rows, cols];
   return {

@@ -73,11 +73,17 @@ function readSparse(content: Cursor, { shape, flags }: ArrayHeader): SparseMatri
 }
 
 /** Octave gives a sparse logical matrix a dense class. It shows by having more than one element. */
-function readReal(content: Cursor, header: ArrayHeader): NdArray | SparseMatrix {
-  const ahead = new Cursor(content.bytes, content.where, content.littleEndian, content.offset);
+function holdsSparse({ arrayClass, flags }: ArrayHeader, content: () => Cursor): boolean {
+  if (arrayClass === classes.sparse) return true;
+  if (!(flags & LOGICAL)) return false;
+  const { bytes, where, littleEndian, offset } = content();
+  const ahead = new Cursor(bytes, where, littleEndian, offset);
   nextElement(ahead);
-  const sparse = header.arrayClass === classes.sparse || (header.flags & LOGICAL && ahead.remaining > 0);
-  return (sparse ? readSparse : readDense)(content, header);
+  return ahead.remaining > 0;
+}
+
+function readReal(content: Cursor, header: ArrayHeader): NdArray | SparseMatrix {
+  return (holdsSparse(header, () => content) ? readSparse : readDense)(content, header);
 }
 
 function describe(header: ArrayHeader, content: () => Cursor): Stored {
@@ -89,7 +95,12 @@ function describe(header: ArrayHeader, content: () => Cursor): Stored {
   if (arrayClass === classes.char) return { kind: 'text' };
   if (arrayClass < classes.sparse || arrayClass > classes.uint64) return { kind: 'object' };
   if (flags & COMPLEX) return { kind: 'complex' };
-  return { kind: 'real', shape, read: () => readReal(content(), header) };
+  return {
+    kind: 'real',
+    shape,
+    isSparse: () => holdsSparse(header, content),
+    read: () => readReal(content(), header),
+  };
 }
 
 /** A zlib stream (2 bytes of header, DEFLATE, a checksum of 4) that holds one array's element. */

@@ -1,9 +1,10 @@
 import { readFileSync } from 'node:fs';
-import { deflateSync } from 'node:zlib';
+import { deflateSync, inflateSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { isSparse, toDense, transpose } from '../../../src/core/matrix.js';
 import { readMatrices, writeMatrices } from '../../../src/formats/matrices/index.js';
-import { isSymmetric } from '../../../src/sparse/csr.js';
+import { readMatArrays, writeMat } from '../../../src/formats/matrices/mat.js';
+import { fromTriplets, isSymmetric } from '../../../src/sparse/csr.js';
 import { dataPath, describeWithData } from '../../support/shared-data.js';
 import { A, allRows, expectRefusal, fixture, readFixture, symmetric, whole } from './support.js';
 
@@ -19,6 +20,53 @@ const struct = (name, key, value) =>
 const compressed = (bytes) => [words(15, deflateSync(bytes).length), deflateSync(bytes)];
 const read = (parts, wanted) =>
   allRows(readMatrices(Buffer.concat([fixture('scipy-5.mat').subarray(0, 128), ...parts]), 'a.mat', wanted));
+
+describe('readMatArrays', () => {
+  const arraysOf = (name) => Object.fromEntries(readMatArrays(fixture(name), name));
+  const ndArray = (shape, values) => ({ shape, data: Float64Array.from(values) });
+
+  it('gives the dense real variables with the indices that SciPy gave them, and nothing else', () => {
+    expect(arraysOf('scipy-arrays.mat')).toEqual({
+      block: ndArray([2, 3, 4], Array(24).keys()),
+      one: ndArray([1, 1], [7]),
+      mask: ndArray([2, 3], [1, 0, 1, 0, 1, 1]),
+    });
+    expect(arraysOf('scipy-4.mat')).toEqual({ A: ndArray([2, 3], A.flat()) });
+    expect(Object.keys(arraysOf('octave-7.mat'))).toEqual(['A', 'Q']);
+  });
+
+  it('refuses a file that is empty, cut short or too large in all', () => {
+    expectRefusal(() => readMatArrays(new Uint8Array(), 'a.mat'), /is empty/);
+    const bytes = writeMat({ x: ndArray([3], [1, 2, 3]) });
+    expectRefusal(() => readMatArrays(bytes.subarray(0, -5), 'a.mat'), /damaged/);
+    const halves = ['a', 'b'].map((name) => array(6, shape(10_000, 10_000), text(name)));
+    const huge = Buffer.concat([bytes.subarray(0, 128), ...halves]);
+    expectRefusal(() => readMatArrays(huge, 'a.mat'), /number of entries/, 'too-large');
+  });
+});
+
+describe('writeMat', () => {
+  const unpacked = (bytes) => inflateSync(bytes.subarray(136));
+  const doubles = (...values) => element(9, Buffer.from(Float64Array.from(values).buffer));
+
+  it('lays out an array with its first index running fastest', () => {
+    const bytes = writeMat({ x: { shape: [2, 3, 2], data: Float64Array.from(Array(12).keys()) } });
+    const values = doubles(0, 6, 2, 8, 4, 10, 1, 7, 3, 9, 5, 11);
+    expect(unpacked(bytes)).toEqual(array(6, shape(2, 3, 2), text('x'), values));
+  });
+
+  it('lays out a sparse matrix by columns, without its stored zeros', () => {
+    const sparse = (room, ...parts) =>
+      element(14, Buffer.concat([element(6, words(5, room)), shape(2, 3), text('S'), ...parts]));
+    const S = fromTriplets(2, 3, [0, 0, 1, 1], [1, 2, 0, 2], [0, 5, 6, 7]);
+    expect(unpacked(writeMat({ S }))).toEqual(
+      sparse(3, element(5, words(1, 0, 1)), element(5, words(0, 1, 1, 3)), doubles(6, 5, 7)),
+    );
+    expect(unpacked(writeMat({ S: fromTriplets(2, 3, [], [], []) }))).toEqual(
+      sparse(1, element(5, words()), element(5, words(0, 0, 0, 0)), doubles()),
+    );
+  });
+});
 
 describe('MAT files from SciPy and Octave', () => {
   const readAll = (name, wanted) => allRows(readMatrices(fixture(name), name, wanted));

@@ -2,6 +2,8 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { identity } from '../../../src/core/matrix.js';
 import { checkOutputName, readMatrix, writeMatrices } from '../../../src/formats/matrices/index.js';
+import { readMatArrays, writeMat } from '../../../src/formats/matrices/mat.js';
+import { fromDense } from '../../../src/sparse/csr.js';
 import { expectRefusal } from './support.js';
 
 const entries = fc.oneof(
@@ -15,6 +17,34 @@ const matrices = fc
       .array(entries, { minLength: rows * cols, maxLength: rows * cols })
       .map((values) => ({ rows, cols, data: Float64Array.from(values) })),
   );
+
+describe('writeMat', () => {
+  it('keeps arrays of any number of axes, and gives them at least two', () => {
+    const property = fc.property(fc.array(fc.nat(4), { maxLength: 5 }), (shape) => {
+      const data = new Float64Array(shape.reduce((size, length) => size * length, 1)).map((_, k) =>
+        Math.sin(k),
+      );
+      const stored = shape.length < 2 ? [data.length, 1] : shape;
+      expect(readMatArrays(writeMat({ x: { shape, data } }), 'x.mat').get('x')).toEqual({
+        shape: stored,
+        data,
+      });
+    });
+    fc.assert(property, { seed: 3 });
+  });
+
+  it('keeps a sparse matrix sparse', () => {
+    const property = fc.property(matrices, (X) => {
+      const S = fromDense(X);
+      expect(readMatrix(writeMat({ X, S }), 'x.mat', 'S')).toEqual(S);
+    });
+    fc.assert(property, { seed: 3 });
+  });
+
+  it('refuses numbers that do not fit their shape', () => {
+    expectRefusal(() => writeMat({ x: { shape: [2, 2], data: new Float64Array(3) } }), /cannot hold 3/);
+  });
+});
 
 describe('writeMatrices', () => {
   it.each(['json', 'npz', 'mat', 'npy', 'mtx', 'CSV'])('keeps every bit in .%s', (extension) => {
