@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { randomSource } from '../../src/core/random.js';
 import { boundaryNodes } from '../../src/fem/boundary.js';
 import { boxMesh } from '../../src/fem/box.js';
 import { checkMesh } from '../../src/fem/check.js';
@@ -10,6 +11,7 @@ import {
   meshMeasure,
   nodeCount,
 } from '../../src/fem/mesh.js';
+import { allFacets, facetsOf, facetsWhere, keys } from './facet-helpers.js';
 import {
   cornersOf,
   dimensions,
@@ -21,6 +23,7 @@ import {
   range,
   renumbered,
   roughBox,
+  shuffled,
   unitBox,
 } from './helpers.js';
 
@@ -44,6 +47,32 @@ describe.each(dimensions)('a box in %iD', (d) => {
       const onSide = (node) => pointOf(other, node).some((x, axis) => x === 0 || x === size[axis]);
       expect([...boundaryNodes(other)]).toEqual(range(nodeCount(other)).map((node) => Number(onSide(node))));
     });
+  });
+
+  it('names its walls, the low side of each axis first', () => {
+    const names = ['left', 'right', 'bottom', 'top', 'back', 'front'].slice(0, 2 * d);
+    expect([...mesh.boundaries.keys()]).toEqual(names);
+    names.forEach((name, i) => {
+      const onWall = (point) => point[i >> 1] === (i % 2) * size[i >> 1];
+      expect(keys(facetsOf(mesh, name))).toEqual(keys(facetsWhere(mesh, onWall)));
+    });
+  });
+
+  it('passes the check with just those groups that are made of facets', () => {
+    const small = renumbered(unitBox(d, 2), 1).mesh;
+    const facets = allFacets(small);
+    const check = (...groups) =>
+      checkMesh(
+        { ...small, boundaries: new Map(groups.map((nodes, i) => [`g${i}`, Int32Array.from(nodes)])) },
+        'm',
+      );
+    expect(() => check(facets.flat(), facets.flat().reverse(), [])).not.toThrow();
+    const known = new Set(keys(facets));
+    forSeeds((seed) => {
+      const nodes = shuffled(range(nodeCount(small)), randomSource(seed)).slice(0, d);
+      const repeated = () => check([...nodes, ...nodes.toReversed()]);
+      expectRefusal(repeated, known.has(keys([nodes])[0]) ? /twice/ : /no side of any cell/);
+    }, 100);
   });
 
   it('passes the check in any numbering and in any units', () => {
@@ -106,6 +135,13 @@ describe('checkMesh', () => {
     [{ regions: { a: [0] } }, /must be a Map/],
     [{ regions: new Map([['a', Int32Array.of(1)]]) }, /region "a" must be/],
     [{ regions: new Map([['a', Int32Array.of(0, 0)]]) }, /cell 0 twice/],
+    [{ boundaries: { a: [0, 1] } }, /boundaries must be a Map/],
+    [{ boundaries: new Map([[1, Int32Array.of(0, 1)]]) }, /must be strings/],
+    [{ boundaries: new Map([['a', [0, 1]]]) }, /boundary "a" must be an Int32Array/],
+    [{ boundaries: new Map([['a', Int32Array.of(0, 1, 2)]]) }, /2 node numbers for each facet/],
+    [{ boundaries: new Map([['a', Int32Array.of(0, 3)]]) }, /"a" has node 3: number the nodes from 0 to 2/],
+    [{ boundaries: new Map([['a', Int32Array.of(1, 1)]]) }, /facet \[1, 1\], which is no side/],
+    [{ boundaries: new Map([['a', Int32Array.of(0, 1, 1, 0)]]) }, /facet \[1, 0\] twice/],
   ])('refuses %o', (change, message) => {
     expectRefusal(() => checkMesh({ ...triangle, ...change }, 'mesh'), message);
   });

@@ -5,6 +5,7 @@ import { checkMesh } from '../../src/fem/check.js';
 import { cellCount, cellSizes, meshMeasure, nodeCount } from '../../src/fem/mesh.js';
 import { refine, refinedSize } from '../../src/fem/refine.js';
 import { signedMeasure } from '../../src/fem/simplex.js';
+import { allFacets, facetsOf, groupMeasure, keys } from './facet-helpers.js';
 import {
   dimensions,
   expectRefusal,
@@ -15,6 +16,7 @@ import {
   renumbered,
   roughBox,
   shapes,
+  shuffled,
   unitBox,
 } from './helpers.js';
 
@@ -46,6 +48,27 @@ describe.each(dimensions)('refinement in %iD', (d) => {
     const alone = { dimension: d, nodes: coarse.nodes, cells: coarse.cells.slice(d + 1, 2 * (d + 1)) };
     const fine = refine(coarse);
     expect(shapes(fine, fine.regions.get('part'))).toEqual(shapes(refine(alone)));
+  });
+
+  it('turns the walls of a box into those of the box with twice the cells', () => {
+    const [fine, box] = [refine(refine(unitBox(d, 1))), unitBox(d, 4)];
+    const inBox = (node) => pointOf(fine, node).reduce((sum, x, axis) => sum + 4 * x * 5 ** axis, 0);
+    for (const name of box.boundaries.keys()) {
+      expect(keys(facetsOf(fine, name).map((nodes) => nodes.map(inBox)))).toEqual(keys(facetsOf(box, name)));
+    }
+  });
+
+  it('carries any group of facets over, inside the domain too', () => {
+    forSeeds((seed) => {
+      const [{ mesh }, random] = [renumbered(roughBox(d, 2, seed), seed), randomSource(seed)];
+      const facets = shuffled(allFacets(mesh), random).slice(0, 2 * d);
+      const nodes = Int32Array.from(facets.flatMap((facet) => shuffled(facet, random)));
+      const coarse = { ...mesh, boundaries: new Map([['some', nodes]]) };
+      const fine = refine(coarse);
+      checkMesh(fine, 'fine');
+      expect(facetsOf(fine, 'some')).toHaveLength(facets.length * 2 ** (d - 1));
+      expect(groupMeasure(fine, 'some')).toBeCloseTo(groupMeasure(coarse, 'some'), 13);
+    });
   });
 
   it('has the size foretold', () => {

@@ -17,6 +17,7 @@ it.each(['ell', 'cube'].flatMap((name) => ['2.2-binary', '4.1', '4.1-binary'].ma
     const { mesh, notices } = local(`fixtures/meshes/${name}-${form}.msh`);
     expect(notices).toEqual([]);
     expect(shapes(mesh)).toEqual(shapes(original));
+    expect(mesh.boundaries).toEqual(original.boundaries);
     expect(mesh.nodes).toHaveLength(original.nodes.length);
     // Gmsh prints 16 digits, one short of what a float64 needs.
     mesh.nodes.forEach((x, i) => expect(x).toBeCloseTo(original.nodes[i], 15));
@@ -43,6 +44,7 @@ describeWithData('the public meshes', () => {
       expect(notices, file).toHaveLength(Number(curved) + Number(quadrilaterals > 0));
       for (const { name, dimension } of expected.physicalGroups) {
         expect(mesh.regions.has(name), `${file}: ${name}`).toBe(dimension === mesh.dimension);
+        expect(mesh.boundaries.has(name), `${file}: ${name}`).toBe(dimension === mesh.dimension - 1);
       }
     }
   });

@@ -3,6 +3,7 @@ import { expect, it } from 'vitest';
 import { RiccatiError } from '../../src/core/errors.js';
 import { checkMesh } from '../../src/fem/check.js';
 import { readGmsh } from '../../src/formats/gmsh/index.js';
+import { allFacets, facetsOf, keys } from '../fem/facet-helpers.js';
 import { forms, plate, writeGmsh } from './gmsh-writer.js';
 
 const WORDS = [
@@ -57,9 +58,9 @@ function splice(text, at, length, insert) {
 
 /** Whether the bytes are read. They must give a sound mesh no larger than themselves, or one line of ours. */
 function isAccepted(bytes) {
-  let mesh;
+  let mesh, notices;
   try {
-    ({ mesh } = readGmsh(bytes, 'm.msh'));
+    ({ mesh, notices } = readGmsh(bytes, 'm.msh'));
   } catch (error) {
     if (!(error instanceof RiccatiError)) throw error;
     expect(error.message).toMatch(/^m\.msh.{10,300}$/);
@@ -67,6 +68,13 @@ function isAccepted(bytes) {
   }
   checkMesh(mesh, 'the mesh that was read');
   expect(mesh.nodes.length + mesh.cells.length).toBeLessThan(bytes.length);
+  const facets = keys(allFacets(mesh));
+  for (const name of mesh.boundaries.keys()) {
+    const group = keys(facetsOf(mesh, name));
+    expect(group).not.toEqual([]);
+    expect(group).toEqual(facets.filter((facet) => group.includes(facet)));
+  }
+  for (const notice of notices) expect(notice).toMatch(/^m\.msh: .{10,400}$/);
   return true;
 }
 
@@ -79,6 +87,29 @@ it.each(forms)('mutations of %j give a sound mesh or our error', (form) => {
   });
   fc.assert(property, { seed: 1, numRuns: 1000 });
   expect(outcomes.size).toBe(2);
+});
+
+it.each(forms)('any lines in any groups of %j give just those that are facets', (form) => {
+  const cells = plate.elements.filter(({ dimension }) => dimension === 2);
+  const tags = plate.nodes.map(([tag]) => tag).sort((a, b) => a - b);
+  const line = fc.record({
+    nodes: fc.array(fc.constantFrom(...tags), { minLength: 2, maxLength: 2 }),
+    groups: fc.subarray([1, -2, 2, 3], { minLength: 1 }),
+  });
+  const property = fc.property(fc.array(line, { maxLength: 12 }), (lines) => {
+    const elements = [...lines.map((each) => ({ ...each, type: 1, dimension: 1 })), ...cells];
+    const { mesh, notices } = readGmsh(writeGmsh({ nodes: plate.nodes, elements }, form), 'm.msh');
+    const facets = keys(allFacets(mesh));
+    const keyOf = ({ nodes }) => keys([nodes.map((tag) => tags.indexOf(tag))])[0];
+    for (const number of [1, 2, 3]) {
+      const listed = lines.filter(({ groups }) => groups.map(Math.abs).includes(number)).map(keyOf);
+      const found = mesh.boundaries.has(`${number}`) ? keys(facetsOf(mesh, `${number}`)) : [];
+      expect(found).toEqual(facets.filter((facet) => listed.includes(facet)));
+    }
+    const hasStrays = lines.some((each) => !facets.includes(keyOf(each)));
+    expect(notices.some((notice) => notice.includes('no facet'))).toBe(hasStrays);
+  });
+  fc.assert(property, { seed: 1, numRuns: 50 });
 });
 
 it.each(forms)('%j cut short anywhere is refused', (form) => {

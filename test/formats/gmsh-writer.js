@@ -101,7 +101,7 @@ export function writeGmsh(model, form = forms[0]) {
   return Buffer.concat(out.parts);
 }
 
-/** A 2 × 1 plate with sparse, unordered tags, an unused node, both orientations and groups that overlap. */
+/** A 2 × 1 plate with sparse, unordered tags, an unused node, both orientations and groups of cells and of facets that overlap. */
 export const plate = {
   nodes: [
     [50, 1, 1, 0],
@@ -115,6 +115,10 @@ export const plate = {
   elements: [
     { type: 15, dimension: 0, nodes: [2_000_000_000] },
     { type: 1, dimension: 1, nodes: [7, 8], groups: [1] },
+    { type: 1, dimension: 1, nodes: [8, 7], groups: [1] },
+    { type: 1, dimension: 1, nodes: [50, 9], groups: [1, 5] },
+    { type: 1, dimension: 1, nodes: [30, 8], groups: [5] },
+    { type: 1, dimension: 1, nodes: [30, 31] },
     { type: 2, dimension: 2, nodes: [7, 8, 30], groups: [1, 5] },
     { type: 2, dimension: 2, nodes: [7, 31, 30], groups: [1] },
     { type: 3, dimension: 2, nodes: [8, 9, 50, 30], groups: [5, 6] },
