@@ -9,8 +9,10 @@ const layers = [
   ['node'],
   ['api'],
   ['report', 'problem', 'formats'],
-  ['control'],
-  ['equations', 'fem'],
+  ['study'],
+  ['pde'],
+  ['control', 'fem'],
+  ['equations'],
   ['dense', 'sparse'],
   ['core'],
 ];

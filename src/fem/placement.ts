@@ -4,9 +4,8 @@ export interface Box {
   readonly to: readonly number[];
 }
 
-/** Where the actuators are: on an even grid over the mesh's bounding box, in boxes, or in named regions. */
-export type Placement = { readonly sampling: 'exact' | 'nodal' } & (
-  | { readonly count: number; readonly ratio: number }
-  | { readonly boxes: readonly Box[] }
-  | { readonly regions: readonly string[] }
-);
+/** A named group of a mesh: one of its `regions`, or one of its `boundaries`. */
+export interface Group {
+  readonly of: 'cells' | 'facets';
+  readonly name: string;
+}

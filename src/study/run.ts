@@ -1,16 +1,28 @@
 // The results of runs, as callers see them.
-import { type Matrix, norm } from '../core/matrix.js';
+import type { GainReport } from '../control/gain/design.js';
+import type { Matrix } from '../core/matrix.js';
 import type { Mesh } from '../fem/mesh.js';
 import type { Box } from '../fem/placement.js';
-import type { GainReport } from './gain/design.js';
-import type { Gain } from './gain/gain.js';
-import type { Trajectory } from './trajectory.js';
+import type { Site, WallPart } from '../pde/discretisation.js';
+import type { Scheme } from './setup.js';
+import type { Gain } from './stored-gain.js';
 
 /** `none` is the free system. */
 export type Feedback = 'none' | 'oblique' | 'riccati';
 
 /** What runs were asked for: μ̄, β, λ, and when they end. */
 export type RunSettings = Readonly<Record<'rate' | 'beta' | 'lambda' | 'until', number>>;
+
+/** Those, and the steps that were taken. Where the runs differ, these are of the one with the shortest. */
+export interface UsedSettings extends RunSettings {
+  /** The price of each actuator, where the problem gives a list. `beta` is then their geometric mean. */
+  readonly prices?: readonly number[];
+  readonly scheme?: Scheme;
+  /** As `simulation.step`: on the unrefined mesh. Where the steps were chosen one by one, the longest. */
+  readonly simulationStep?: number;
+  /** As `riccati.step`. Absent where no gain that varies in time was computed. */
+  readonly riccatiStep?: number;
+}
 
 /** A function on a mesh at one time, by its values at all nodes. */
 export interface Frame {
@@ -20,10 +32,17 @@ export interface Frame {
 
 /** The bulky part of a run, for plots and files. */
 export interface RunDetails {
+  /** For a plant given as matrices it has no nodes, and a frame holds the state. */
   readonly mesh: Mesh;
-  /** The actuators: boxes, or names among the mesh's regions. */
+  /** The actuators that are boxes, and those that are among the mesh's regions. */
   readonly boxes: readonly Box[];
   readonly regions: readonly string[];
+  /** Where each actuator and each sensor is, in their order, and the walls. Absent without a mesh. */
+  readonly sites?: {
+    readonly actuators: readonly Site[];
+    readonly sensors: readonly Site[];
+    readonly walls: readonly WallPart[];
+  };
   /** The time of each step, the L² norm then, and the inputs, a row for each time. Empty if the run is unavailable. */
   readonly times: Float64Array;
   readonly norms: Float64Array;
@@ -35,7 +54,7 @@ export interface RunDetails {
   readonly gainFrames?: { readonly mesh: Mesh; readonly actuators: readonly (readonly Frame[])[] };
 }
 
-/** One closed loop on one mesh. A number that does not exist or has overflowed is null. */
+/** One closed loop on one mesh. A number that does not exist, has overflowed, or that a given step ruins is null. */
 export interface Run {
   readonly feedback: Feedback;
   readonly actuators: number;
@@ -43,6 +62,8 @@ export interface Run {
   readonly unknowns: number;
   readonly gainMesh?: 'coarse' | 'fine';
   readonly status: 'stable' | 'unstable' | 'unavailable';
+  /** Present where the rate is zero to its accuracy. The status is then `unstable`. */
+  readonly neutral?: true;
   /** Why the feedback is unavailable. */
   readonly reason?: string;
   /** ½∫(‖y‖² + β|u|²) dt over the run. */
@@ -59,33 +80,12 @@ export interface Run {
   readonly rate: number | null;
   /** On a finite horizon, in place of `rate`: log(‖y(0)‖/‖y(T)‖)/T, for this initial state alone. */
   readonly observedRate?: number | null;
+  /** The scheme of this run, and its step on this mesh: the longest, where they were chosen one by one. */
+  readonly scheme?: Scheme;
+  readonly step?: number;
   /** Present where the first step was damped, because rough initial data would ring. */
   readonly dampedStart?: true;
   /** How the Riccati gain was computed, unless it was a stored one. */
   readonly gain?: GainReport;
   readonly details: RunDetails;
-}
-
-export function finite(value: number | undefined): number | null {
-  return value !== undefined && Number.isFinite(value) ? value : null;
-}
-
-type Figures = Pick<Run, 'cost' | 'weightedCost' | 'finalNorm' | 'peakNorm' | 'peakInput'>;
-
-export function figuresOf(trajectory?: Trajectory): Figures {
-  if (!trajectory)
-    return { cost: null, weightedCost: null, finalNorm: null, peakNorm: null, peakInput: null };
-  const {
-    norms,
-    inputs: { cols, data },
-  } = trajectory;
-  const peak = (at: (j: number) => number): number | null =>
-    finite(norms.reduce((most, _, j) => Math.max(most, at(j)), 0));
-  return {
-    cost: finite(trajectory.cost),
-    weightedCost: finite(trajectory.weightedCost),
-    finalNorm: finite(norms[norms.length - 1]),
-    peakNorm: peak((j) => norms[j]),
-    peakInput: peak((j) => norm(data.subarray(j * cols, (j + 1) * cols))),
-  };
 }

@@ -1,0 +1,58 @@
+import type { Time } from '../control/time.js';
+import type { Matrix, SparseMatrix } from '../core/matrix.js';
+import type { Pde, Placement } from '../pde/pde.js';
+
+/** A plant from another program: Eẋ = (A + Σ factor(t)·matrix)x + Bu. Its shapes fit, and E and Q are symmetric. */
+export interface MatrixSystem {
+  readonly A: SparseMatrix;
+  readonly varying: readonly {
+    readonly matrix: SparseMatrix;
+    readonly varies: boolean;
+    factor(time: number): number;
+  }[];
+  readonly B: Matrix;
+  readonly E?: SparseMatrix;
+  readonly Q?: SparseMatrix;
+  readonly C?: Matrix;
+  readonly x0?: Float64Array;
+}
+
+/** The paper's Crank–Nicolson/Adams–Bashforth scheme, or an L-stable one. */
+export type Scheme = 'cnab' | 'implicit';
+
+/** A checked problem. A value that is absent is the product's to choose. */
+export interface Setup {
+  readonly source: { readonly pde: Pde; readonly actuators: Placement } | { readonly matrices: MatrixSystem };
+  readonly time: Time;
+  /** Whether the problem has neither `growth` nor `matrices`. It then has the paper's time scale for its defaults. */
+  readonly paperScale: boolean;
+  readonly riccati: {
+    /** One price for all actuators, or one for each. */
+    readonly beta: number | readonly number[];
+    readonly rate?: number;
+    readonly step?: number;
+    readonly modes?: number;
+  };
+  readonly oblique: { readonly lambda?: number };
+  readonly simulation: {
+    readonly until?: number;
+    readonly step?: number;
+    readonly scheme?: Scheme;
+    readonly refine: number;
+  };
+  readonly controller: {
+    readonly sample?: number;
+    readonly order?: number;
+    readonly rate?: number;
+    readonly noise: number;
+  };
+  /** What the user should know of how the problem was read, each a sentence. */
+  readonly notices: readonly string[];
+  /** Whether the problem gives this key. */
+  gives(key: string): boolean;
+  /**
+   * Names a key for the start of a message: `heat.yaml:12: simulation.step`, or the key alone without a file.
+   * A key that has a default and is not given is said to be the default.
+   */
+  locate(key: string): string;
+}

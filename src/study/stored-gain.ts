@@ -1,0 +1,33 @@
+import type { Schedule } from '../control/gain/schedule.js';
+import type { Matrix } from '../core/matrix.js';
+
+/** A Riccati gain, for u = −K(t)y, with what tells which problem it belongs to. */
+export interface Gain extends Schedule {
+  /** times × actuators × unknowns. */
+  readonly gains: Float64Array;
+  /** The coordinates of the unknowns: unknowns × dimension. A plant given as matrices has dimension 0. */
+  readonly nodes: Matrix;
+  /** B: unknowns × actuators. */
+  readonly loads: Matrix;
+  /** The diagonal of the norm's matrix, which tells apart two meshes on the same nodes. */
+  readonly massDiagonal: Float64Array;
+  /** For the paper's equation ν, β, μ̄, and the number of `modes` or 0. Empty for any other plant. */
+  readonly parameters: Float64Array;
+  /** For the paper's equation a and the entries of b, at 0.37 of the period or horizon. Otherwise it has no columns. */
+  readonly coefficients: Matrix;
+  /** y₀, and ½y₀ᵀΠ(0)y₀. */
+  readonly initial: Float64Array;
+  readonly optimalCost: number;
+  /** Absent in a gain from before it was stored. */
+  readonly signature?: Signature;
+}
+
+/** What tells whether a gain is the optimal one for a plant, with r a fixed random vector. */
+export interface Signature {
+  /** Er, Sr, Qr, and (A(t) + S)r summed over a few times: 4 × unknowns. */
+  readonly products: Matrix;
+  /** One number, made of the coefficients' changes since t = 0, at each of many times. */
+  readonly course: Float64Array;
+  /** μ̄, then the price of each actuator. */
+  readonly prices: Float64Array;
+}
