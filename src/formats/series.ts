@@ -1,4 +1,4 @@
-import type { Run } from '../control/run.js';
+import type { Run } from '../study/run.js';
 
 /** A run's norm and inputs at every step, as CSV with the header `time,norm,u1,u2,…`. An overflow is an empty cell. */
 export function seriesCsv({ details: { times, norms, inputs } }: Run): string {
