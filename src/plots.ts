@@ -4,3 +4,4 @@ export { divergingColour, feedbackStyles } from './report/colours.js';
 export { formatNumber } from './report/format.js';
 export { paintField } from './report/raster.js';
 export { renderReport } from './report/report.js';
+export { verdictOf } from './report/verdict.js';

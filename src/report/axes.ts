@@ -1,4 +1,4 @@
-import type { Scale } from './scale.js';
+import { type Scale, titleOf } from './scale.js';
 import { type Area, INK, label, rectangle, segment, stroke, textWidth, uprightLabel } from './svg.js';
 
 export interface Axis {
@@ -9,7 +9,7 @@ export interface Axis {
 const TICK = 4;
 
 /** The room that the ticks and the label of an x axis take below the area. */
-export const BOTTOM_MARGIN = 40;
+export const BOTTOM_MARGIN = 41;
 
 export function tickWidth({ ticks }: Scale): number {
   return Math.max(0, ...ticks.map(({ text }) => textWidth(text)));
@@ -17,7 +17,7 @@ export function tickWidth({ ticks }: Scale): number {
 
 /** The room that the ticks and the label of a y axis take left of the area. */
 export function leftMargin(scale: Scale): number {
-  return Math.ceil(tickWidth(scale)) + 26;
+  return Math.ceil(tickWidth(scale)) + 29;
 }
 
 export function xPixel({ left, width }: Area, at: number): number {
@@ -42,7 +42,7 @@ export function xAxis(area: Area, { scale, label: name }: Axis): string {
   return [
     ticks(places.map((x) => segment(x, bottom, x, bottom + TICK))),
     ...scale.ticks.map(({ text }, i) => label(text, places[i], bottom + 13)),
-    label(name, xPixel(area, 0.5), bottom + 29),
+    label(titleOf(scale, name), xPixel(area, 0.5), bottom + 30),
   ].join('');
 }
 
@@ -52,7 +52,7 @@ export function yAxis(area: Area, { scale, label: name }: Axis): string {
   return [
     ticks(places.map((y) => segment(left - TICK, y, left, y))),
     ...scale.ticks.map(({ text }, i) => label(text, left - TICK - 3, places[i], 'end')),
-    uprightLabel(name, Math.max(9, left - leftMargin(scale) + 9), yPixel(area, 0.5)),
+    uprightLabel(titleOf(scale, name), Math.max(10, left - leftMargin(scale) + 10), yPixel(area, 0.5)),
   ].join('');
 }
 

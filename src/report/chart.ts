@@ -1,5 +1,6 @@
 import { BOTTOM_MARGIN, frame, grid, leftMargin, tickWidth, xAxis, xPixel, yAxis, yPixel } from './axes.js';
-import { legend, lineStyle } from './legend.js';
+import { legend } from './legend.js';
+import type { Attributes } from './markup.js';
 import { polyline } from './polyline.js';
 import { linearScale, logScale, paddedScale, type Scale } from './scale.js';
 import { type Area, LINE_HEIGHT, stroke, svgRoot } from './svg.js';
@@ -52,6 +53,15 @@ export function extent(lists: readonly ArrayLike<number>[], floor = -Infinity): 
   return low <= high ? [low, high] : undefined;
 }
 
+function lineStyle({ colour, dashed }: Series): Attributes {
+  return {
+    stroke: colour,
+    'stroke-width': dashed ? 1.2 : 1.6,
+    'stroke-linejoin': 'round',
+    'stroke-dasharray': dashed ? '5 3' : undefined,
+  };
+}
+
 function yScale({ series, log }: ChartSpec, height: number): Scale {
   const lists = series.map(({ y }) => y);
   return log
@@ -63,7 +73,8 @@ function yScale({ series, log }: ChartSpec, height: number): Scale {
 export function layOutChart(spec: ChartSpec, counts = false): Layout {
   const { width, height, series } = spec;
   const mostRows = Math.max(2, Math.floor((0.4 * height) / LINE_HEIGHT));
-  const key = legend(series, { left: LEAST_LEFT, width: width - LEAST_LEFT - 4, mostRows });
+  const entries = series.map((line) => ({ label: line.label, style: lineStyle(line) }));
+  const key = legend(entries, { left: LEAST_LEFT, width: width - LEAST_LEFT - 4, mostRows });
   const top = key.height + 9;
   const tall = Math.max(1, height - top - BOTTOM_MARGIN);
   const y = yScale(spec, tall);

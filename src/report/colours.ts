@@ -1,4 +1,4 @@
-import type { Feedback } from '../control/run.js';
+import type { Feedback } from '../study/run.js';
 
 type Rgb = [number, number, number];
 
@@ -63,6 +63,9 @@ export function divergingPixel(value: number): number {
 function hexColour(rgb: readonly number[]): string {
   return `#${rgb.map((level) => level.toString(16).padStart(2, '0')).join('')}`;
 }
+
+/** With more lines or actuators than this, colours no longer tell them apart. */
+export const MOST_COLOURS = 9;
 
 /** One of `count` colours for lines. Hues go round the circle, and neighbours differ in lightness too. */
 export function seriesColour(index: number, count: number): string {

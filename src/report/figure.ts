@@ -1,11 +1,11 @@
-import type { Run, RunSettings } from '../control/run.js';
 import type { BackendInfo } from '../dense/backend.js';
+import type { Run, UsedSettings } from '../study/run.js';
 import { counted } from './format.js';
 
 /** What a report shows: the result of `compare` or `simulate`. */
 export interface Results {
   readonly backend: BackendInfo;
-  readonly settings: RunSettings;
+  readonly settings: UsedSettings;
   readonly runs: readonly Run[];
   readonly notices: readonly string[];
 }
@@ -32,6 +32,12 @@ export function fileStem({ feedback, actuators, refine }: Run): string {
   return `${feedback}${actuators > 0 ? `-${actuators}` : ''}-refine-${refine}`;
 }
 
-export function meshName({ refine, unknowns }: Run): string {
-  return `Refinement ${refine} (${counted(unknowns, 'unknown')})`;
+/** A plant given as matrices has none. */
+export function hasMesh({ details }: Run): boolean {
+  return details.mesh.nodes.length > 0;
+}
+
+export function meshName(run: Run): string {
+  const size = counted(run.unknowns, 'unknown');
+  return hasMesh(run) ? `Refinement ${run.refine} (${size})` : `Matrices (${size})`;
 }

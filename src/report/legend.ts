@@ -3,22 +3,13 @@ import { label, LINE_HEIGHT, segment, shortened, stroke, textWidth } from './svg
 
 export interface LegendEntry {
   readonly label?: string;
-  readonly colour: string;
-  readonly dashed?: boolean;
+  /** How its sample of a line is stroked. */
+  readonly style: Attributes;
 }
 
 const SAMPLE = 18;
 const INDENT = SAMPLE + 5;
 const GAP = 12;
-
-export function lineStyle({ colour, dashed }: LegendEntry): Attributes {
-  return {
-    stroke: colour,
-    'stroke-width': dashed ? 1.2 : 1.6,
-    'stroke-linejoin': 'round',
-    'stroke-dasharray': dashed ? '5 3' : undefined,
-  };
-}
 
 /** The labelled entries in rows from the top of the plot. Those that would pass `mostRows` are only counted. */
 export function legend(
@@ -39,7 +30,7 @@ export function legend(
   const shown = row < mostRows ? placed : placed.filter((item) => item.row < rows - 1);
   const parts = shown.map(
     ({ entry, text, x, y }) =>
-      stroke(segment(x, y, x + SAMPLE, y), lineStyle(entry)) + label(text, x + INDENT, y, 'start'),
+      stroke(segment(x, y, x + SAMPLE, y), entry.style) + label(text, x + INDENT, y, 'start'),
   );
   if (shown.length < placed.length)
     parts.push(label(`and ${placed.length - shown.length} more`, left, (rows - 0.4) * LINE_HEIGHT, 'start'));

@@ -2,11 +2,12 @@
 import { boxSides } from '../fem/mesh.js';
 import type { Box } from '../fem/placement.js';
 import { BOTTOM_MARGIN, frame, leftMargin, ticks, tickWidth, xAxis, xPixel, yAxis, yPixel } from './axes.js';
+import type { ColourScale } from './colour-scale.js';
 import { divergingPixel } from './colours.js';
 import { FIGURE_WIDTH } from './figure.js';
 import { image } from './png.js';
 import { type Point, polyline } from './polyline.js';
-import { linearScale } from './scale.js';
+import { linearScale, titleOf } from './scale.js';
 import { type Area, FONT_SIZE, label, LINE_HEIGHT, segment, textWidth } from './svg.js';
 
 /** Where one panel is. */
@@ -18,6 +19,8 @@ export interface Canvas {
 export interface Panel {
   /** The lines above it. */
   readonly heading: readonly string[];
+  /** A title over its whole row. Only that of a row's first panel counts. */
+  readonly rowTitle?: string;
   draw(canvas: Canvas): string;
 }
 
@@ -60,9 +63,10 @@ export function panelGrid(panels: readonly Panel[], box: Box, columns: number, t
   const room = FIGURE_WIDTH - leftMargin(y);
   const width = Math.min((room - gap * (columns - 0.5)) / columns, TALLEST / aspect);
   const left = leftMargin(y) + Math.max(0, (room - columns * (width + gap)) / 2);
-  const above = 10 + LINE_HEIGHT * Math.max(...panels.map(({ heading }) => heading.length));
+  const lines = Math.max(...panels.map(({ heading, rowTitle }) => heading.length + (rowTitle ? 1 : 0)));
+  const above = 10 + LINE_HEIGHT * lines;
   const pitch = above + width * aspect;
-  const parts = panels.map(({ heading, draw }, i) => {
+  const parts = panels.map(({ heading, rowTitle, draw }, i) => {
     const [row, column] = [Math.floor(i / columns), i % columns];
     const area = {
       left: left + column * (width + gap),
@@ -71,7 +75,16 @@ export function panelGrid(panels: readonly Panel[], box: Box, columns: number, t
       height: width * aspect,
     };
     return [
-      headingOver(area, heading, width + gap),
+      rowTitle && column === 0
+        ? label(
+            rowTitle,
+            left + (columns * (width + gap) - gap) / 2,
+            area.top - 12 - 14 * heading.length,
+            'middle',
+            { 'font-weight': 'bold' },
+          )
+        : '',
+      headingOver(area, heading, width),
       frame(area),
       draw({
         area,
@@ -89,26 +102,31 @@ export function loopsPath(loops: readonly (readonly Point[])[], { pixel }: Canva
   return loops.map((loop) => `${polyline(loop.length, (i) => pixel(loop[i]))}Z`).join('');
 }
 
+/** The path along open lines. */
+export function linesPath(lines: readonly (readonly Point[])[], { pixel }: Canvas): string {
+  return lines.map((line) => polyline(line.length, (i) => pixel(line[i]))).join('');
+}
+
 /** The part of a panel that a box takes. */
 export function areaOf({ from, to }: Box, { pixel }: Canvas): Area {
   const [[left, top], [right, bottom]] = [pixel([from[0], to[1]]), pixel([to[0], from[1]])];
   return { left, top, width: right - left, height: bottom - top };
 }
 
-/** The drawing, with a colour bar from −1 to 1 below it. */
-export function withColourBar({ markup, height }: Drawing, name: string): Drawing {
-  const bar = { left: FIGURE_WIDTH / 2 - 40, top: height + 6, width: 180, height: 10 };
+/** The drawing, with a colour bar below it. */
+export function withColourBar({ markup, height }: Drawing, colours: ColourScale): Drawing {
+  const bar = { left: FIGURE_WIDTH - 264, top: height + 6, width: 240, height: 10 };
   const pixels = Uint32Array.from({ length: 2 * bar.width }, (_, i) =>
     divergingPixel((i + 0.5) / bar.width - 1),
   );
-  const marks = linearScale(-1, 1, 4).ticks.map(({ at, text }) => ({ x: xPixel(bar, at), text }));
+  const marks = colours.bar.ticks.map(({ at, text }) => ({ x: xPixel(bar, at), text }));
   const bottom = bar.top + bar.height;
   const parts = [
     image(bar, { width: pixels.length, height: 1, pixels }),
     frame(bar),
     ticks(marks.map(({ x }) => segment(x, bottom, x, bottom + 3))),
-    ...marks.map(({ x, text }) => label(text, x, bottom + 12)),
-    label(name, bar.left - 10, yPixel(bar, 0.5), 'end'),
+    ...marks.map(({ x, text }) => label(text, x, bottom + 13)),
+    label(titleOf(colours.bar, colours.name), bar.left - 10, yPixel(bar, 0.5), 'end'),
   ];
-  return { markup: markup + parts.join(''), height: bottom + 22 };
+  return { markup: markup + parts.join(''), height: bottom + 23 };
 }

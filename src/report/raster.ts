@@ -78,8 +78,20 @@ export function paintField(
     throw badInput(`paintField takes a width and a height in whole pixels, not ${width} and ${height}`);
   if (limit < 0) throw badInput(`paintField takes a limit that is not negative, and this one is ${limit}`);
   checkLimit(width * height, MOST_PIXELS, 'the number of pixels');
+  const unit = limit === 0 ? Number.MIN_VALUE : limit;
+  return new Uint8ClampedArray(fieldPixels(mesh, values, width, height, (value) => value / unit).buffer);
+}
+
+/** The packed pixels of `paintField`, with any map from values to shades between −1 and 1. */
+export function fieldPixels(
+  mesh: Mesh,
+  values: Float64Array,
+  width: number,
+  height: number,
+  shade: (value: number) => number,
+): Uint32Array<ArrayBuffer> {
   const { cells, weights } = pixelLookup(mesh, width, height);
-  const [corners, unit] = [mesh.cells, limit === 0 ? Number.MIN_VALUE : limit];
+  const corners = mesh.cells;
   const pixels = new Uint32Array(cells.length);
   for (let pixel = 0; pixel < pixels.length; pixel++) {
     const first = 3 * cells[pixel];
@@ -90,7 +102,7 @@ export function paintField(
       (1 - second - third) * values[corners[first]] +
       second * values[corners[first + 1]] +
       third * values[corners[first + 2]];
-    pixels[pixel] = divergingPixel(value / unit);
+    pixels[pixel] = divergingPixel(shade(value));
   }
-  return new Uint8ClampedArray(pixels.buffer);
+  return pixels;
 }

@@ -1,3 +1,4 @@
+import { formatRate } from '../control/rate.js';
 import type { Figure, Results } from './figure.js';
 import { formatNumber } from './format.js';
 import { element, textElement } from './markup.js';
@@ -6,18 +7,28 @@ import { STYLE } from './style.js';
 import { onPaper } from './svg.js';
 import { resultsTable, typeset } from './table.js';
 
+const SCHEMES = { cnab: 'cnab (Crank–Nicolson/Adams–Bashforth)', implicit: 'implicit (L-stable)' };
+
 function facts({ settings, backend, runs }: Results): string {
+  const { rate, beta, prices, lambda, until, scheme, simulationStep, riccatiStep } = settings;
   const ran = (name: string): boolean => runs.some(({ feedback }) => feedback === name);
-  const all: [name: string, value: string, shown: boolean][] = [
-    ['Rate asked for', `μ̄ = ${formatNumber(settings.rate)}`, true],
-    ['Price of control', `β = ${formatNumber(settings.beta)}`, ran('riccati') || ran('oblique')],
-    ['Oblique feedback', `λ = ${formatNumber(settings.lambda)}`, ran('oblique')],
-    ['End of the runs', `T = ${formatNumber(settings.until)}`, true],
-    ['Computed on', backendName(backend), true],
+  const all: [name: string, value: string | 0 | false | undefined][] = [
+    ['Rate asked for', `μ̄ = ${formatRate(rate)}`],
+    [
+      prices ? 'Prices of control' : 'Price of control',
+      (ran('riccati') || ran('oblique')) &&
+        `β = ${(prices ?? [beta]).map((price) => formatNumber(price)).join(', ')}`,
+    ],
+    ['Oblique feedback', ran('oblique') && `λ = ${formatRate(lambda)}`],
+    ['End of the runs', `T = ${formatNumber(until)}`],
+    ['Scheme', scheme && SCHEMES[scheme]],
+    ['Step of the runs', simulationStep && formatNumber(simulationStep, 3)],
+    ['Step of the gain', riccatiStep && formatNumber(riccatiStep, 3)],
+    ['Computed on', backendName(backend)],
   ];
-  const items = all
-    .filter(([, , shown]) => shown)
-    .map(([name, value]) => element('div', {}, textElement('dt', name), element('dd', {}, typeset(value))));
+  const items = all.flatMap(([name, value]) =>
+    value ? element('div', {}, textElement('dt', name), element('dd', {}, typeset(value))) : [],
+  );
   return element('dl', { class: 'facts' }, ...items);
 }
 
@@ -44,7 +55,7 @@ function page(results: Results, sections: readonly Section[], title: string): st
     textElement('h1', title),
     facts(results),
     notices.length === 0 ? '' : section('Notices', element('ul', { class: 'notices' }, ...notices)),
-    section('Results', resultsTable(results.runs)),
+    section('Results', resultsTable(results)),
     ...sections.map(({ heading, notes, charts, states }) =>
       section(
         heading,

@@ -1,10 +1,18 @@
 // The charts of runs over time. Each takes runs that are available, with the same actuators or none.
-import type { Run } from '../control/run.js';
+import { formatRate } from '../control/rate.js';
 import { type Matrix, maxAbs, norm } from '../core/matrix.js';
-import { MOST_COLOURS } from './actuators.js';
+import type { Run, UsedSettings } from '../study/run.js';
 import { type ChartSpec, extent, lineChart, type Series } from './chart.js';
-import { feedbackStyles, seriesColour } from './colours.js';
-import { feedbackName, type Figure, FIGURE_HEIGHT, FIGURE_WIDTH, fileStem, meshName } from './figure.js';
+import { feedbackStyles, MOST_COLOURS, seriesColour } from './colours.js';
+import {
+  feedbackName,
+  type Figure,
+  FIGURE_HEIGHT,
+  FIGURE_WIDTH,
+  fileStem,
+  hasMesh,
+  meshName,
+} from './figure.js';
 import { counted, formatNumber } from './format.js';
 import { INK } from './svg.js';
 
@@ -42,7 +50,7 @@ function inputSizes({ details: { times, inputs } }: Run): Float64Array {
 export function normFigure(runs: readonly Run[], rate: number, suffix: string): Figure {
   const [{ details, refine, unknowns }] = runs;
   const asked = {
-    label: `rate ${formatNumber(rate)}`,
+    label: `rate ${formatRate(rate)}`,
     colour: INK,
     dashed: true,
     x: details.times,
@@ -51,11 +59,11 @@ export function normFigure(runs: readonly Run[], rate: number, suffix: string): 
   return timeFigure(
     {
       name: `norms${suffix}-refine-${refine}`,
-      title: `Norm of the state, refinement ${refine}`,
+      title: hasMesh(runs[0]) ? `Norm of the state, refinement ${refine}` : 'Norm of the state',
       caption: `${counted(unknowns, 'unknown')}. Dashed: the rate asked for.`,
     },
     {
-      yLabel: 'L² norm ‖y(t)‖',
+      yLabel: hasMesh(runs[0]) ? 'L² norm ‖y(t)‖' : 'norm ‖y(t)‖',
       log: true,
       series: [...runs.map((run) => seriesOf(run, run.details.norms)), asked],
     },
@@ -109,20 +117,24 @@ export function inputSizeFigure(runs: readonly Run[], suffix: string): Figure {
   );
 }
 
-/** ½∫(‖y‖² + β|u|²) up to each time, by the trapezoidal rule. It ends at the run's `cost`. */
-export function runningCost(run: Run, beta: number): Float64Array {
-  const { times, norms } = run.details;
-  const integrand = inputSizes(run).map((size, j) => (norms[j] ** 2 + beta * size ** 2) / 2);
+/** ½∫(‖y‖² + Σβⱼuⱼ²) up to each time, by the trapezoidal rule. It ends at the run's `cost`. */
+export function runningCost(run: Run, { beta, prices }: UsedSettings): Float64Array {
+  const { times, norms, inputs } = run.details;
+  const control = (row: number): number =>
+    inputs.data
+      .subarray(row * inputs.cols, (row + 1) * inputs.cols)
+      .reduce((sum, u, j) => sum + (prices?.[j] ?? beta) * u ** 2, 0);
+  const integrand = norms.map((size, row) => (size ** 2 + control(row)) / 2);
   let sum = 0;
   return times.map((time, j) =>
     j === 0 ? 0 : (sum += ((time - times[j - 1]) * (integrand[j - 1] + integrand[j])) / 2),
   );
 }
 
-export function costFigure(runs: readonly Run[], beta: number, suffix: string): Figure {
+export function costFigure(runs: readonly Run[], settings: UsedSettings, suffix: string): Figure {
   const series = runs.map((run) => ({
-    ...seriesOf(run, runningCost(run, beta)),
-    label: `${feedbackStyles[run.feedback].label}: ${run.cost === null ? 'overflow' : formatNumber(run.cost)}`,
+    ...seriesOf(run, runningCost(run, settings)),
+    label: `${feedbackStyles[run.feedback].label}: ${formatNumber(run.cost)}`,
   }));
   const [least, most] = extent([runs.map(({ cost }) => cost ?? NaN)]) ?? [0, 0];
   const log = most > WIDE_RANGE * least || runs.some(({ status }) => status === 'unstable');

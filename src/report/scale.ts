@@ -3,6 +3,8 @@ import { formatNumber, powerOfTen } from './format.js';
 /** An axis: its ticks, and where a value lies along it, from 0 to 1. */
 export interface Scale {
   readonly ticks: readonly { readonly at: number; readonly text: string }[];
+  /** Where the ticks would each need a power of ten, they share this one, which goes in the axis's title. */
+  readonly power?: number;
   at(value: number): number;
 }
 
@@ -29,11 +31,17 @@ export function linearScale(low: number, high: number, intervals: number, leastS
   const at = (value: number): number => (value / 2 - low / 2) / half;
   const step = Math.max(leastStep, roundStep(half / (Math.max(2, intervals) / 2)));
   const digits = 2 + Math.ceil(Math.log10(Math.max(-low, high) / step));
-  const ticks = multiples(step, low, high).map((value) => ({
-    at: at(value),
-    text: formatNumber(value, digits),
-  }));
-  return { ticks, at };
+  const values = multiples(step, low, high);
+  const thousands = 3 * Math.floor(Math.log10(Math.max(0, ...values.map(Math.abs))) / 3 + 1e-9);
+  const isWide = values.some((value) => formatNumber(value, digits).includes('×'));
+  const power = isWide && Math.abs(thousands) <= MOST_EXPONENT ? thousands : 0;
+  const ticks = values.map((value) => ({ at: at(value), text: formatNumber(value / 10 ** power, digits) }));
+  return { ticks, at, power };
+}
+
+/** The title of an axis, with the power of ten that its ticks share. */
+export function titleOf({ power }: Scale, name: string): string {
+  return power ? `${name} (×${powerOfTen(power)})` : name;
 }
 
 /** A linear axis with a little room beyond the data, except beyond zero. */

@@ -1,9 +1,9 @@
 // Which figures a report has, and in what order.
 import type { GainReport } from '../control/gain/design.js';
-import type { Run } from '../control/run.js';
 import type { BackendInfo } from '../dense/backend.js';
+import type { Run } from '../study/run.js';
 import { convergenceFigure } from './convergence-figure.js';
-import { feedbackName, type Figure, type Results } from './figure.js';
+import { feedbackName, type Figure, hasMesh, type Results } from './figure.js';
 import { counted, formatNumber } from './format.js';
 import { meshFigure } from './mesh-figure.js';
 import { costFigure, inputFigure, inputSizeFigure, normFigure } from './run-figures.js';
@@ -24,7 +24,8 @@ export function backendName({ name, adapter, software }: BackendInfo): string {
 }
 
 function missingNote(run: Run): string {
-  return `The ${feedbackName(run)} is unavailable at refinement ${run.refine}: the table says why.`;
+  const where = hasMesh(run) ? ` at refinement ${run.refine}` : '';
+  return `The ${feedbackName(run)} is unavailable${where}: the table says why.`;
 }
 
 function gainNote(actuators: number, gain: GainReport): string {
@@ -56,12 +57,10 @@ function sectionOf(
   const controlled = finest.filter(({ actuators }) => actuators > 0);
   const suffix = count > 0 ? `-${count}` : '';
   const charts = [
-    meshFigure(own[0]),
+    hasMesh(own[0]) ? meshFigure(own[0]) : undefined,
     ...meshes.map((some) => normFigure(some, settings.rate, suffix)),
     // The free system's cost would dwarf the two that are compared.
-    finest.length > 0
-      ? costFigure(controlled.length > 0 ? controlled : finest, settings.beta, suffix)
-      : undefined,
+    finest.length > 0 ? costFigure(controlled.length > 0 ? controlled : finest, settings, suffix) : undefined,
     ...controlled.map(inputFigure),
     controlled.length > 0 ? inputSizeFigure(controlled, suffix) : undefined,
   ];

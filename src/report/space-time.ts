@@ -1,14 +1,18 @@
-import type { Frame, RunDetails } from '../control/run.js';
 import { maxAbs } from '../core/matrix.js';
 import { boundingBox, type Mesh } from '../fem/mesh.js';
-import { intervals } from './actuators.js';
+import type { Frame, RunDetails } from '../study/run.js';
 import { BOTTOM_MARGIN, frame, leftMargin, xAxis, yAxis, yPixel } from './axes.js';
+import type { ColourScale } from './colour-scale.js';
 import { divergingPixel } from './colours.js';
 import { FIGURE_WIDTH } from './figure.js';
 import { type Drawing, inside } from './panels.js';
 import { image, type Picture } from './png.js';
 import { linearScale } from './scale.js';
+import { intervals, sitesOf } from './sites.js';
 import { INK, rectangle } from './svg.js';
+
+/** The width in pixels of an actuator's bar. */
+const BAR = 4;
 
 /** A function on a 1D mesh at the centres of `count` pixels, from the greatest x down. NaN in a gap of the mesh. */
 function profile(mesh: Mesh, values: Float64Array, count: number): Float64Array {
@@ -25,12 +29,16 @@ function profile(mesh: Mesh, values: Float64Array, count: number): Float64Array 
   return samples;
 }
 
-/** Time runs to the right and x upwards. Each frame is divided by its largest size, and blends into the next. */
-function picture(mesh: Mesh, frames: readonly Frame[], width: number, height: number): Picture {
-  const profiles = frames.map(({ values }) => {
-    const limit = maxAbs(values) || 1;
-    return profile(mesh, values, height).map((value) => value / limit);
-  });
+/** Time runs to the right and x upwards. Each frame blends into the next. */
+function picture(
+  mesh: Mesh,
+  frames: readonly Frame[],
+  colours: ColourScale,
+  width: number,
+  height: number,
+): Picture {
+  const profiles = frames.map(({ values }) => profile(mesh, values, height));
+  const sizes = frames.map(({ values }) => maxAbs(values));
   const [start, end] = [frames[0].time, frames[frames.length - 1].time];
   const pixels = new Uint32Array(width * height);
   for (let column = 0, next = 0; column < width; column++) {
@@ -38,32 +46,33 @@ function picture(mesh: Mesh, frames: readonly Frame[], width: number, height: nu
     while (next < frames.length - 1 && frames[next].time < time) next++;
     const last = Math.max(0, next - 1);
     const share = next === last ? 0 : (time - frames[last].time) / (frames[next].time - frames[last].time);
+    const shade = colours.shading((1 - share) * sizes[last] + share * sizes[next]);
     for (let row = 0; row < height; row++) {
       const value = (1 - share) * profiles[last][row] + share * profiles[next][row];
-      if (!Number.isNaN(value)) pixels[row * width + column] = divergingPixel(value);
+      if (!Number.isNaN(value)) pixels[row * width + column] = divergingPixel(shade(value));
     }
   }
   return { width, height, pixels };
 }
 
 /** The states of a 1D run over space and time, with bars on the right where the actuators are. */
-export function spaceTime(details: RunDetails, frames: readonly Frame[]): Drawing {
+export function spaceTime(details: RunDetails, frames: readonly Frame[], colours: ColourScale): Drawing {
   const { from, to } = boundingBox(details.mesh);
   const space = linearScale(from[0], to[0], 6);
   const time = linearScale(frames[0].time, frames[frames.length - 1].time, 7);
   const left = leftMargin(space);
   const area = { left, top: 10, width: FIGURE_WIDTH - left - 16, height: 210 };
   const y = (place: number): number => yPixel(area, inside(space.at(place)));
-  const bars = intervals(details)
-    .flat()
-    .map(([low, high]) =>
-      rectangle(
-        { left: left + area.width + 3, top: y(high), width: 4, height: y(low) - y(high) },
-        { fill: INK },
-      ),
-    );
+  const bars = sitesOf(details)
+    .actuators.flatMap((site) => intervals(details.mesh, site))
+    .map(([low, high]) => {
+      // An actuator at a point shows as a square.
+      const height = Math.max(BAR, y(low) - y(high));
+      const top = (y(low) + y(high) - height) / 2;
+      return rectangle({ left: left + area.width + 3, top, width: BAR, height }, { fill: INK });
+    });
   const parts = [
-    image(area, picture(details.mesh, frames, 2 * area.width, 2 * area.height)),
+    image(area, picture(details.mesh, frames, colours, 2 * area.width, 2 * area.height)),
     frame(area),
     ...bars,
     xAxis(area, { scale: time, label: 'time t' }),

@@ -1,20 +1,22 @@
-import type { Frame, Run, RunDetails } from '../control/run.js';
 import { maxAbs } from '../core/matrix.js';
 import { boundingBox, boxSides, type Mesh } from '../fem/mesh.js';
-import { shapes } from './actuators.js';
-import { feedbackName, type Figure, FIGURE_WIDTH, fileStem, meshName } from './figure.js';
+import type { Frame, Run, RunDetails } from '../study/run.js';
+import { type ColourScale, colourScale } from './colour-scale.js';
+import { feedbackName, type Figure, FIGURE_WIDTH, fileStem, hasMesh, meshName } from './figure.js';
 import { formatNumber } from './format.js';
 import {
   areaOf,
   type Canvas,
   type Drawing,
+  linesPath,
   loopsPath,
   type Panel,
   panelGrid,
   withColourBar,
 } from './panels.js';
 import { image } from './png.js';
-import { paintField } from './raster.js';
+import { fieldPixels } from './raster.js';
+import { footprint, sitesOf } from './sites.js';
 import { type Slice, sliceAt, wholeSlice } from './slice.js';
 import { spaceTime } from './space-time.js';
 import { stroke, svgRoot } from './svg.js';
@@ -34,30 +36,33 @@ function pick(frames: readonly Frame[], shares: readonly number[]): readonly Fra
   return shares.map((share, i) => frames[Math.max(i, Math.round(share * (frames.length - 1)))]);
 }
 
-function field(mesh: Mesh, values: Float64Array, limit: number, canvas: Canvas): string {
+function field(mesh: Mesh, values: Float64Array, shade: (value: number) => number, canvas: Canvas): string {
   if (mesh.cells.length === 0) return '';
   const area = areaOf(boundingBox(mesh), canvas);
   const [width, height] = [area.width, area.height].map((size) => Math.max(1, Math.round(DENSITY * size)));
-  const pixels = new Uint32Array(paintField(mesh, values, { width, height, limit }).buffer);
-  return image(area, { width, height, pixels });
+  return image(area, { width, height, pixels: fieldPixels(mesh, values, width, height, shade) });
 }
 
-/** For one slice, the panel of any frame. */
-function painter(details: RunDetails, slice: Slice): (frame: Frame) => Panel {
-  const loops = shapes(details, slice).flat();
-  const level = slice.level === undefined ? '' : `, z = ${formatNumber(slice.level)}`;
+/** For one slice, the panel of any frame. In 3D the slices of a frame make a row, which has the frame's title. */
+function painter(details: RunDetails, slice: Slice, colours: ColourScale): (frame: Frame) => Panel {
+  const marks = sitesOf(details).actuators.map((site) => footprint(details.mesh, site, slice));
+  const [loops, lines] = [marks.flatMap((mark) => mark.loops), marks.flatMap((mark) => mark.lines)];
   return ({ time, values }) => {
-    const limit = maxAbs(values);
+    const size = maxAbs(values);
+    const about = [`t = ${formatNumber(time, 3)}`, `max ${formatNumber(size, 3)}`];
     return {
-      heading: [`t = ${formatNumber(time, 3)}${level}`, `max ${formatNumber(limit, 3)}`],
+      ...(slice.level === undefined
+        ? { heading: about }
+        : { heading: slice.heading, rowTitle: about.join(', ') }),
       draw: (canvas) =>
-        field(slice.mesh, slice.restrict(values), limit, canvas) +
-        stroke(loopsPath(loops, canvas), { stroke: '#111', 'stroke-width': 0.7 }),
+        field(slice.mesh, slice.restrict(values), colours.shading(size), canvas) +
+        stroke(loopsPath(loops, canvas), { stroke: '#111', 'stroke-width': 0.7 }) +
+        stroke(linesPath(lines, canvas), { 'stroke-width': 2.2 }),
     };
   };
 }
 
-function snapshots(details: RunDetails, frames: readonly Frame[]): Drawing {
+function snapshots(details: RunDetails, frames: readonly Frame[], colours: ColourScale): Drawing {
   const { mesh } = details;
   const box = boundingBox(mesh);
   const [wide, deep, tall] = boxSides(box);
@@ -65,23 +70,24 @@ function snapshots(details: RunDetails, frames: readonly Frame[]): Drawing {
   const slices = solid
     ? LEVELS.map((share) => sliceAt(mesh, box.from[2] + share * tall))
     : [wholeSlice(mesh)];
-  const painters = slices.map((slice) => painter(details, slice));
+  const painters = slices.map((slice) => painter(details, slice, colours));
   const panels = pick(frames, solid ? TIMES_IN_3D : TIMES_IN_2D).flatMap((frame) =>
     painters.map((paint) => paint(frame)),
   );
   return panelGrid(panels, box, Math.min(panels.length, !solid && wide > 1.5 * deep ? 2 : 3));
 }
 
-/** The state of a run over time, unless no frame of it was kept. */
+/** The state of a run over time, unless it has no mesh or no frame of it was kept. */
 export function stateFigure(run: Run): Figure | undefined {
   const { details } = run;
   const frames = details.frames.filter(({ values }) => Number.isFinite(maxAbs(values)));
-  if (frames.length === 0) return undefined;
+  if (frames.length === 0 || !hasMesh(run)) return undefined;
   const line = details.mesh.dimension === 1;
-  const { markup, height } = withColourBar((line ? spaceTime : snapshots)(details, frames), 'state / max');
+  const colours = colourScale(frames);
+  const { markup, height } = withColourBar((line ? spaceTime : snapshots)(details, frames, colours), colours);
   const title = `State, ${feedbackName(run)}`;
   const caption = [
-    `${meshName(run)}. Colours are relative to the largest size (max) of the state at each time.`,
+    `${meshName(run)}. ${colours.caption}`,
     run.actuators > 0 && `${line ? 'The bars' : 'Outlines'} mark the actuators.`,
     frames.length < details.frames.length && 'Later states have overflowed.',
   ];

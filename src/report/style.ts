@@ -1,7 +1,7 @@
 /** The style sheet of the report. On a phone, each row of the table becomes a small card. */
 export const STYLE = `
 :root { color-scheme: light dark; --page: #fff; --ink: #1c2128; --muted: #59626d; --rule: #dde1e6;
-  --band: #f4f6f8; --good: #17733b; --bad: #b3261e; --warn: #b57d00; }
+  --band: #f4f6f8; --good: #17733b; --bad: #b3261e; --warn: #946300; }
 @media screen and (prefers-color-scheme: dark) {
   :root { --page: #14171c; --ink: #e4e7eb; --muted: #a0a9b4; --rule: #303640;
     --band: #1d2128; --good: #62cc8a; --bad: #ff8f85; --warn: #e0b040; }
@@ -27,6 +27,7 @@ thead th, .absent { color: var(--muted); }
 .swatch { display: inline-block; width: 16px; height: 3px; margin-right: 8px; vertical-align: middle; print-color-adjust: exact; }
 .verdict { font-weight: 600; }
 .stable { color: var(--good); }
+.doubtful { color: var(--warn); }
 .unstable { color: var(--bad); }
 .unavailable, .reason { color: var(--muted); }
 .reason { text-align: left; white-space: normal; overflow-wrap: anywhere; }
@@ -47,6 +48,7 @@ figcaption code { display: block; margin-top: 2px; font-size: 12px; }
   tbody tr { display: grid; grid-template-columns: repeat(3, 1fr); gap: 4px 8px; padding: 8px; }
   th, td { padding: 0; text-align: left; }
   tbody th { grid-column: span 2; font-weight: 600; }
+  .verdict { white-space: normal; }
   .mesh { background: var(--band); }
   .mesh th, .reason { grid-column: 1 / -1; }
   .number::before { content: attr(data-heading); display: block; color: var(--muted); font-size: 12px; }

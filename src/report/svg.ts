@@ -15,10 +15,17 @@ export const LINE_HEIGHT = 17;
 /** The colour of text and axes: that of the page around the plot. */
 export const INK = 'currentColor';
 
+/** The widths of signs, in ems, in the widest fonts that stand in for Helvetica. Any other sign takes 0.64. */
+const WIDTHS: readonly [RegExp, number][] = [
+  [/\p{M}/u, 0],
+  [/[ .,:;()ijlrtf]/, 0.38],
+  [/[⁰¹²³⁴-⁹]/, 0.48],
+  [/[A-Zmw×−=]/, 0.82],
+];
+
 /** An estimate, a little generous, since there is no font to measure. */
 export function textWidth(text: string): number {
-  const widthOf = (sign: string): number =>
-    /\p{M}/u.test(sign) ? 0 : /[ .,:;()ijlrtf⁻⁰¹²³⁴-⁹]/.test(sign) ? 0.38 : /[A-Zmw]/.test(sign) ? 0.76 : 0.6;
+  const widthOf = (sign: string): number => WIDTHS.find(([signs]) => signs.test(sign))?.[1] ?? 0.64;
   return FONT_SIZE * [...text].reduce((sum, sign) => sum + widthOf(sign), 0);
 }
 

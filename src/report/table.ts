@@ -1,14 +1,17 @@
-import type { Run } from '../control/run.js';
+import { formatRate } from '../control/rate.js';
+import type { Run } from '../study/run.js';
 import { feedbackStyles } from './colours.js';
-import { meshName } from './figure.js';
+import { meshName, type Results } from './figure.js';
 import { counted, formatNumber, splitExponents } from './format.js';
 import { element, escape, textElement } from './markup.js';
 import { byRefinement } from './sections.js';
+import { type Verdict, verdictOf } from './verdict.js';
 
 interface Column {
   readonly heading: string;
   readonly meaning: string;
-  /** Undefined where the run has no such number, and null where it has overflowed. */
+  readonly format?: (value: number) => string;
+  /** Undefined where the run has no such number, and null where it is lost. */
   value(run: Run): number | null | undefined;
 }
 
@@ -16,13 +19,16 @@ const COLUMNS: readonly Column[] = [
   {
     heading: 'Rate',
     meaning: 'The decay rate of the slowest Floquet mode. Positive means stable from every initial state.',
-    value: ({ rate }) => rate ?? undefined,
+    format: formatRate,
+    value: ({ rate, observedRate, status }) =>
+      observedRate === undefined && status !== 'unavailable' ? rate : undefined,
   },
   {
     heading: 'Observed rate',
     meaning:
       'log(‖y(0)‖/‖y(T)‖)/T. On a finite horizon this rate and the verdict hold for this initial state alone.',
-    value: ({ observedRate }) => observedRate ?? undefined,
+    format: formatRate,
+    value: ({ observedRate }) => observedRate,
   },
   { heading: 'Cost', meaning: '½∫(‖y‖² + β|u|²) dt over the run.', value: ({ cost }) => cost },
   {
@@ -37,7 +43,7 @@ const COLUMNS: readonly Column[] = [
   },
   {
     heading: 'Final norm',
-    meaning: 'The L² norm of the state at the end.',
+    meaning: 'The norm of the state at the end: on a mesh, that of L².',
     value: ({ finalNorm }) => finalNorm,
   },
   {
@@ -47,6 +53,17 @@ const COLUMNS: readonly Column[] = [
   },
 ];
 
+/** The style of each verdict. */
+const TONES: Record<Verdict, string> = {
+  stable: 'stable',
+  decays: 'stable',
+  'stable, slower than asked': 'doubtful',
+  neutral: 'doubtful',
+  unstable: 'unstable',
+  grows: 'unstable',
+  unavailable: 'unavailable',
+};
+
 /** Text as HTML, with its powers of ten raised. */
 export function typeset(text: string): string {
   return splitExponents(text)
@@ -54,9 +71,9 @@ export function typeset(text: string): string {
     .join('');
 }
 
-function numberCell(run: Run, { heading, value }: Column): string {
+function numberCell(run: Run, { heading, value, format = formatNumber }: Column): string {
   const number = value(run);
-  const text = number === null ? 'overflow' : formatNumber(number ?? null);
+  const text = typeof number === 'number' ? format(number) : formatNumber(null);
   return element(
     'td',
     { class: number === undefined ? 'absent' : 'number', 'data-heading': heading },
@@ -64,7 +81,8 @@ function numberCell(run: Run, { heading, value }: Column): string {
   );
 }
 
-function row(run: Run, columns: readonly Column[]): string {
+function row(run: Run, columns: readonly Column[], asked: number): string {
+  const verdict = verdictOf(run, asked);
   const { label, colour } = feedbackStyles[run.feedback];
   const name = run.actuators > 0 ? `${label}, ${counted(run.actuators, 'actuator')}` : label;
   const numbers =
@@ -80,13 +98,30 @@ function row(run: Run, columns: readonly Column[]): string {
       element('span', { class: 'swatch', style: `background:${colour}` }),
       escape(name),
     ),
-    textElement('td', run.status, { class: `verdict ${run.status}` }),
+    textElement('td', verdict, { class: `verdict ${TONES[verdict]}` }),
     ...numbers,
   );
 }
 
+/** What each column means, and the words and signs that this table needs explained. */
+function meaningsOf({ runs, settings }: Results, columns: readonly Column[]): string {
+  const ran = runs.filter(({ status }) => status !== 'unavailable');
+  const isLost = ran.some((run) => columns.some(({ value }) => value(run) === null));
+  const terms = [
+    ...columns.map(({ heading, meaning }) => [
+      heading,
+      settings.prices ? meaning.replace('β|u|²', 'Σβⱼuⱼ²') : meaning,
+    ]),
+    ...(ran.some(({ neutral }) => neutral) ? [['Neutral', 'The rate is zero to its accuracy.']] : []),
+    ...(isLost ? [['A dash', 'The number has overflowed, or a notice names the step that ruins it.']] : []),
+  ];
+  const items = terms.map(([term, meaning]) => textElement('dt', term) + textElement('dd', meaning));
+  return element('dl', { class: 'meanings' }, ...items);
+}
+
 /** The verdicts, rates and costs of all runs, and what each column means. */
-export function resultsTable(runs: readonly Run[]): string {
+export function resultsTable(results: Results): string {
+  const { runs, settings } = results;
   const columns = COLUMNS.filter(({ value }) => runs.some((run) => value(run) !== undefined));
   const headings = ['Feedback', 'Verdict', ...columns.map(({ heading }) => heading)];
   const head = element('tr', {}, ...headings.map((text) => textElement('th', text, { scope: 'col' })));
@@ -96,14 +131,8 @@ export function resultsTable(runs: readonly Run[]): string {
       'tbody',
       {},
       element('tr', { class: 'mesh' }, name),
-      ...some.map((run) => row(run, columns)),
+      ...some.map((run) => row(run, columns, settings.rate)),
     );
   });
-  const meanings = columns.map(
-    ({ heading, meaning }) => textElement('dt', heading) + textElement('dd', meaning),
-  );
-  return (
-    element('table', {}, element('thead', {}, head), ...bodies) +
-    element('dl', { class: 'meanings' }, ...meanings)
-  );
+  return element('table', {}, element('thead', {}, head), ...bodies) + meaningsOf(results, columns);
 }

@@ -3,8 +3,8 @@ import { describe, expect, it } from 'vitest';
 import { boxMesh } from '../../src/fem/box.js';
 import { meshMeasure } from '../../src/fem/mesh.js';
 import { divergingColour, feedbackStyles, paintField } from '../../src/plots.js';
-import { cuttingLevels, intervals } from '../../src/report/actuators.js';
 import { outline, regionMesh } from '../../src/report/outline.js';
+import { cuttingLevels, intervals } from '../../src/report/sites.js';
 import { sliceAt } from '../../src/report/slice.js';
 import { atNodes, colourGap } from './support.js';
 
@@ -112,7 +112,7 @@ describe('geometry', () => {
 
   it('finds the pieces of a region in 1D', () => {
     const mesh = withRegion(boxMesh([8], [8]), (x) => (x > 1 && x < 3) || x > 5);
-    expect(intervals({ mesh, boxes: [], regions: ['part'] }).flat(2)).toEqual([1, 3, 5, 8]);
+    expect(intervals(mesh, { group: { of: 'cells', name: 'part' } }).flat()).toEqual([1, 3, 5, 8]);
   });
 
   it('cuts every actuator, and needs one level for each that is apart from the others', () => {

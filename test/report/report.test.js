@@ -1,7 +1,8 @@
 import { beforeAll, describe, expect, it } from 'vitest';
+import { formatRate } from '../../src/control/rate.js';
 import { boxMesh } from '../../src/fem/box.js';
 import { compare, simulate } from '../../src/index.js';
-import { divergingColour, feedbackStyles, formatNumber, renderReport } from '../../src/plots.js';
+import { divergingColour, feedbackStyles, formatNumber, renderReport, verdictOf } from '../../src/plots.js';
 import { runningCost } from '../../src/report/run-figures.js';
 import { atNodes, colourGap, elementsOf, pictureOf, pointsOf, textsOf } from './support.js';
 
@@ -42,10 +43,13 @@ beforeAll(async () => {
   comparison = await compare(problem, { ...options, refine: [0, 1] });
 });
 
-/** The Riccati run alone, with other details. */
+/** The Riccati run alone, with other details and, as a caller may make it, no sites. */
 function changed(details, more) {
   const run = comparison.runs[2];
-  return { ...comparison, runs: [{ ...run, ...more, details: { ...run.details, ...details } }] };
+  return {
+    ...comparison,
+    runs: [{ ...run, ...more, details: { ...run.details, sites: undefined, ...details } }],
+  };
 }
 
 describe('a comparison', () => {
@@ -57,14 +61,17 @@ describe('a comparison', () => {
     expect(textsOf(page, 'code')).toEqual(Object.keys(plots));
     for (const svg of Object.values(plots)) expect(svg).not.toMatch(/currentColor|class=|style/);
     const cells = textsOf(page, 'td');
-    for (const { rate, cost, status } of comparison.runs)
-      expect(cells).toEqual(expect.arrayContaining([status, formatNumber(rate), formatNumber(cost)]));
+    for (const run of comparison.runs)
+      expect(cells).toEqual(
+        expect.arrayContaining([verdictOf(run, 1), formatRate(run.rate), formatNumber(run.cost)]),
+      );
     const dots = elementsOf(plots['convergence-4.svg']).filter(({ tag }) => tag === 'circle');
     expect(dots).toHaveLength(comparison.runs[2].gain.history.length);
   });
 
   it('draws a running cost that ends at the cost of the run', () => {
-    for (const run of comparison.runs) expect(runningCost(run, 0.5).at(-1) / run.cost).toBeCloseTo(1, 12);
+    for (const run of comparison.runs)
+      expect(runningCost(run, comparison.settings).at(-1) / run.cost).toBeCloseTo(1, 12);
   });
 
   it('draws the rate asked for over a norm that falls at that rate', () => {
@@ -116,9 +123,9 @@ describe('states', () => {
     }
   };
 
-  it('in 1D fill space and time', () => {
-    const f = (t, x) => 1 - 2 * t * x;
-    const [field, bar] = paint(boxMesh([1], [7]), (t, x) => 5 ** t * f(t, x), [0, 0.25, 1]);
+  it('in 1D fill space and time, on one scale', () => {
+    const f = (t, x) => 1 - t * (x + 0.5);
+    const [field, bar] = paint(boxMesh([1], [7]), (t, x) => 5 * f(t, x), [0, 0.25, 1]);
     expectPicture(field, f);
     expectPicture(bar, (x) => 2 * x - 1);
   });
@@ -157,7 +164,8 @@ describe('unusual runs', () => {
   it('an overflow is named', async () => {
     const growing = { ...problem, reaction: -60, period: undefined, simulation: { until: 16, step: 0.002 } };
     const page = render(await simulate(growing, { ...options, feedback: 'none' }))['report.html'];
-    expect(textsOf(page, 'td')).toContain('overflow');
+    expect(textsOf(page, 'td')).toContain('–');
+    expect(page).toContain('The number has overflowed');
     expect(page).toContain('Later states have overflowed');
   });
 
