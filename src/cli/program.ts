@@ -23,6 +23,14 @@ function positiveNumber(text: string): number {
   return Number(text);
 }
 
+/** One more `--set`. Where a name comes twice, the last value holds. */
+function setting(text: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const [name, value] = [text.split('=', 1)[0].trim(), text.slice(text.indexOf('=') + 1).trim()];
+  if (!text.includes('=') || !name || !value)
+    throw new InvalidArgumentError('Give NAME=VALUE, such as h=40.');
+  return { ...earlier, [name]: value };
+}
+
 function choice(flags: string, description: string, choices: string[]): Option {
   return new Option(flags, description).choices(choices);
 }
@@ -42,10 +50,15 @@ function withMethod(command: Command): Command {
   );
 }
 
-function withGainFlags(command: Command): Command {
-  return withMethod(withBackend(command))
+function withPlantFlags(command: Command): Command {
+  return command
+    .option('--set <name=value>', "a value for one of the file's parameters; may be repeated", setting)
     .option('--actuators <counts>', "evenly placed actuators in place of the file's, such as 4", wholeNumbers)
-    .option('--refine <levels>', "how often the mesh is refined, in place of the file's", wholeNumbers)
+    .option('--refine <levels>', "how often the mesh is refined, in place of the file's", wholeNumbers);
+}
+
+function withGainFlags(command: Command): Command {
+  return withPlantFlags(withMethod(withBackend(command)))
     .addOption(
       choice('--solver <name>', 'how the gain is computed; default auto, by size', [
         'auto',
@@ -93,14 +106,20 @@ export function createProgram(run: Runner): Command {
     .addOption(
       choice('--feedback <name>', 'which one; riccati if --gain is given', ['none', 'oblique', 'riccati']),
     )
-    .option('--gain <file>', 'use a stored gain')
+    .option('--gain <file>', 'use a stored gain, .npz or .mat')
     .action((file, flags) =>
       run(async (context) => (await import('./commands/runs.js')).simulateCommand(file, flags, context)),
     );
   withGainFlags(add('gain <problem>', 'compute and store the Riccati gain'))
-    .option('--out <file>', 'an .npz file; default gain.npz, or the next free name')
+    .option('--out <file>', 'an .npz or .mat file; default gain.npz, or the next free name')
     .action((file, flags) =>
       run(async (context) => (await import('./commands/gain.js')).gainCommand(file, flags, context)),
+    );
+  withPlantFlags(withBackend(add('export <problem>', "store the plant's matrices, for other programs")))
+    .option('--at <time>', 'the time at which A is taken, such as pi/12; default 0')
+    .option('--out <file>', 'a .mat, .npz or .json file; default model.mat, or the next free name')
+    .action((file, flags) =>
+      run(async (context) => (await import('./commands/export.js')).exportCommand(file, flags, context)),
     );
 
   for (const name of ['care', 'dare', 'lyap', 'dlyap'] as const) {

@@ -1,22 +1,19 @@
 import { join } from 'node:path';
 import type { Comparison } from '../api/control.js';
-import type { Run } from '../control/run.js';
 import { seriesCsv } from '../formats/series.js';
 import { writePvd, writeVtu } from '../formats/vtk.js';
 import type { OutputFile } from '../node/files.js';
 import { renderReport } from '../plots.js';
+import { fileStem, hasMesh } from '../report/figure.js';
 
-function nameOf({ feedback, actuators, refine }: Run): string {
-  return `${feedback}${actuators > 0 ? `-${actuators}` : ''}-refine-${refine}`;
-}
-
-/** The files of `--out`, made one at a time: the report and its plots, and for each run a CSV and a VTK series. */
+/** The files of `--out`, made one at a time: the report and its plots, and for each run a CSV and, on a mesh, a VTK series. */
 export function* runFiles(comparison: Comparison, folder: string, title: string): Generator<OutputFile> {
   for (const { name, content } of renderReport(comparison, { title }))
     yield { path: join(folder, name), content };
   for (const run of comparison.runs.filter(({ status }) => status !== 'unavailable')) {
-    const name = nameOf(run);
+    const name = fileStem(run);
     yield { path: join(folder, `${name}.csv`), content: seriesCsv(run) };
+    if (!hasMesh(run)) continue;
     const frames = run.details.frames.filter(({ values }) => values.every(Number.isFinite));
     const entries = frames.map(({ time }, j) => ({
       time,

@@ -14,6 +14,14 @@ export function figure(value: number | null | undefined, digits = 5): string {
       : value.toPrecision(digits);
 }
 
+/** A setting, without the zeros that would pad it: 0.01, 3600, 1e-9. */
+export function plainFigure(value: number, digits = 3): string {
+  const short = Number(value.toPrecision(digits));
+  return short !== 0 && (Math.abs(short) < 1e-3 || Math.abs(short) >= 1e7)
+    ? short.toExponential()
+    : String(short);
+}
+
 /** Aligned columns. Those named in `left` are text; the rest are numbers. */
 export function table(rows: readonly (readonly string[])[], left: readonly number[] = []): string {
   const widths = rows[0].map((_, j) => Math.max(...rows.map((row) => row[j]?.length ?? 0)));

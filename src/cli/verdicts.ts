@@ -1,18 +1,20 @@
 // A comparison as a table that reads at a glance.
 import type { Comparison } from '../api/control.js';
 import type { GainReport } from '../control/gain/design.js';
-import type { Run } from '../control/run.js';
+import { formatRate } from '../control/rate.js';
+import { type Verdict, verdictOf } from '../report/verdict.js';
+import type { Run, UsedSettings } from '../study/run.js';
 import { describeBackend } from './command.js';
-import { figure, table } from './table.js';
+import { figure, plainFigure, table } from './table.js';
 
 const labels = { none: 'free', oblique: 'oblique', riccati: 'Riccati' };
 
-function verdict({ status, feedback, rate, observedRate }: Run, asked: number): string {
-  if (status === 'unavailable') return status;
-  if (observedRate !== undefined) return status === 'stable' ? 'decays' : 'GROWS';
-  if (status === 'unstable') return 'UNSTABLE';
-  return feedback !== 'none' && (rate ?? 0) < 0.97 * asked ? 'stable, slow' : 'stable';
-}
+/** In a terminal, capitals do the work of colour, and a column must be narrow. */
+const inTerminal: Partial<Record<Verdict, string>> = {
+  unstable: 'UNSTABLE',
+  grows: 'GROWS',
+  'stable, slower than asked': 'stable, slow',
+};
 
 export function describeSolver({ solver, method, basisSize, errorEstimate }: GainReport): string {
   const reduction =
@@ -46,14 +48,15 @@ function meshSection(runs: readonly Run[], asked: number): string {
   ];
   const rows = runs.map((run) => {
     const rate = run.observedRate ?? run.rate;
-    const decay = rate !== null && Math.abs(rate) >= 0.1 ? rate.toFixed(2) : figure(rate, 2);
+    const verdict = verdictOf(run, asked);
     const figures = [
+      rate === null ? '-' : formatRate(rate),
       figure(run.cost),
       figure(run.weightedCost),
       figure(run.peakNorm, 4),
       figure(run.finalNorm, 4),
     ];
-    return [labels[run.feedback], String(run.actuators), verdict(run, asked), decay, ...figures];
+    return [labels[run.feedback], String(run.actuators), inTerminal[verdict] ?? verdict, ...figures];
   });
   const gainMesh = runs.find((run) => run.gainMesh)?.gainMesh;
   const refinement = refine > 0 ? `, refinement ${refine}${gainMesh ? `, ${gainMesh} gain` : ''}` : '';
@@ -64,20 +67,48 @@ function meshSection(runs: readonly Run[], asked: number): string {
   ].join('\n');
 }
 
-export function verdictTable({ runs, settings: { rate, until }, backend }: Comparison): string {
+function rateLegend(runs: readonly Run[], asked: number): string {
+  if (runs[0].observedRate !== undefined)
+    return 'Observed rate: the mean decay over this run, from this initial state only.';
+  const verdicts = new Set(runs.map((run) => verdictOf(run, asked)));
+  const parts = [
+    `Rate: the decay from every initial state, with ${formatRate(asked)} asked for`,
+    verdicts.has('stable, slower than asked') && '"slow" is slower than asked',
+    verdicts.has('neutral') && '"neutral" is zero to its accuracy',
+  ];
+  return `${parts.filter(Boolean).join('; ')}.`;
+}
+
+function costLegend({ until, prices }: UsedSettings): string[] {
+  const control = prices ? 'Σβⱼuⱼ²' : 'β|u|²';
+  return [
+    `Cost: ½∫(‖y‖² + ${control}) dt until t = ${plainFigure(until, 6)}. Riccati minimises the cost weighted by e^(2μ̄t).`,
+    ...(prices ? [`Prices βⱼ: ${prices.map((price) => plainFigure(price, 4)).join(', ')}.`] : []),
+  ];
+}
+
+function stepLegend({ scheme, simulationStep, riccatiStep }: UsedSettings): string[] {
+  const parts = [
+    scheme && `the ${scheme} scheme`,
+    simulationStep && `simulation.step ${plainFigure(simulationStep)}`,
+    riccatiStep && `riccati.step ${plainFigure(riccatiStep)}`,
+  ].filter(Boolean);
+  return parts.length > 0 ? [`In time: ${parts.join(', ')}.`] : [];
+}
+
+export function verdictTable({ runs, settings, backend }: Comparison): string {
   const levels = [...new Set(runs.map(({ refine }) => refine))];
   const legend = [
-    runs[0].observedRate === undefined
-      ? `Rate: the decay from every initial state; "slow" is below the ${figure(rate, 3)} asked for.`
-      : 'Observed rate: the mean decay over this run, from this initial state only.',
-    `Cost: ½∫(‖y‖² + β|u|²) dt until t = ${Number(until.toPrecision(6))}. Riccati minimises the cost weighted by e^(2μ̄t).`,
+    rateLegend(runs, settings.rate),
+    ...costLegend(settings),
+    ...stepLegend(settings),
     `Computed on ${describeBackend(backend)}.`,
   ];
   return [
     ...levels.map((level) =>
       meshSection(
         runs.filter(({ refine }) => refine === level),
-        rate,
+        settings.rate,
       ),
     ),
     legend.join('\n'),

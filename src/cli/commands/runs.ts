@@ -1,31 +1,33 @@
 import { basename, join } from 'node:path';
 import { compare, type CompareOptions, type Comparison, simulate } from '../../api/control.js';
 import { paperProblem } from '../../api/problem.js';
-import type { Feedback } from '../../control/run.js';
 import { badInput } from '../../core/errors.js';
 import { decodeGain } from '../../formats/gain.js';
 import { checkWritable, readBytes, writeFiles } from '../../node/files.js';
-import type { Problem } from '../../problem/problem.js';
+import type { PlantProblem } from '../../problem/problem.js';
+import type { Feedback } from '../../study/run.js';
 import type { Context, Output, SolveFlags } from '../command.js';
+import type { PlantFlags } from '../flags.js';
 import { loadProblem } from '../problem-file.js';
 import { verdictTable } from '../verdicts.js';
 
-type RunFlags = SolveFlags & Pick<CompareOptions, 'actuators' | 'refine' | 'solver' | 'gainMesh'>;
+type RunFlags = SolveFlags & PlantFlags & Pick<CompareOptions, 'solver' | 'gainMesh'>;
 
-/** A space–time plot needs more states than a few snapshots do. */
-function frameCount({ mesh }: Problem): number {
+/** A space–time plot needs more states than a few snapshots do. Without a mesh, none can be shown. */
+function frameCount({ mesh }: PlantProblem): number {
+  if (mesh === undefined) return 0;
   const dimension = typeof mesh === 'string' ? 0 : 'box' in mesh ? mesh.box.length : mesh.dimension;
   return dimension === 1 ? 101 : 41;
 }
 
 async function runAndReport(
-  problem: Problem,
+  problem: PlantProblem,
   title: string,
   flags: RunFlags,
   context: Context,
   run: (options: CompareOptions) => Promise<Comparison>,
 ): Promise<Output> {
-  const { backend, method, tolerance, actuators, refine, solver, gainMesh, out } = flags;
+  const { backend, method, tolerance, actuators, refine, solver, gainMesh, set, out } = flags;
   if (out !== undefined) checkWritable(join(out, 'report.html'));
   const frames = out === undefined ? 0 : frameCount(problem);
   const comparison = await run({
@@ -37,15 +39,17 @@ async function runAndReport(
     solver,
     gainMesh,
     frames,
+    parameters: set,
     ...context,
   });
   if (out !== undefined)
     await writeFiles((await import('../run-folder.js')).runFiles(comparison, out, title), context);
+  const beside = frames > 0 ? 'series and states' : 'series';
   return {
     data: () => ({ ...comparison, runs: comparison.runs.map((each) => ({ ...each, details: undefined })) }),
     text: () =>
       verdictTable(comparison) +
-      (out === undefined ? '' : `\nWrote ${join(out, 'report.html')}, with the series and states beside it.`),
+      (out === undefined ? '' : `\nWrote ${join(out, 'report.html')}, with the ${beside} beside it.`),
     notices: comparison.notices,
   };
 }
