@@ -1,3 +1,4 @@
+import { addWholeCell } from './integrals.js';
 import { cellCount, nodeCount, type Mesh } from './mesh.js';
 import type { Box } from './placement.js';
 import { signedMeasure } from './simplex.js';
@@ -47,12 +48,6 @@ function sidesBeyond(mesh: Mesh, { from, to }: Box): Uint8Array {
   return sides;
 }
 
-function addWholeCell(mesh: Mesh, cell: number, integrals: Float64Array): void {
-  const corners = mesh.dimension + 1;
-  const share = Math.abs(signedMeasure(mesh, cell)) / corners;
-  for (let k = 0; k < corners; k++) integrals[mesh.cells[cell * corners + k]] += share;
-}
-
 function addClippedCell(mesh: Mesh, cell: number, box: Box, integrals: Float64Array): void {
   const d = mesh.dimension;
   const corners = [...mesh.cells.subarray(cell * (d + 1), (cell + 1) * (d + 1))];
@@ -82,12 +77,5 @@ export function integrateOverBox(mesh: Mesh, box: Box): Float64Array {
     if (some === 0) addWholeCell(mesh, cell, integrals);
     else if (all === 0) addClippedCell(mesh, cell, box, integrals);
   }
-  return integrals;
-}
-
-/** ∫ φ_i over the given cells, for each node i. */
-export function integrateOverCells(mesh: Mesh, cells: Int32Array): Float64Array {
-  const integrals = new Float64Array(nodeCount(mesh));
-  for (const cell of cells) addWholeCell(mesh, cell, integrals);
   return integrals;
 }

@@ -31,8 +31,8 @@ export function piecesNotice(mesh: Mesh): string | undefined {
   if (pieces === 1) return undefined;
   const group = ['Physical Curve', 'Physical Surface', 'Physical Volume'][mesh.dimension - 1];
   return (
-    `the mesh is in ${pieces} unconnected pieces, and nothing flows between them. ` +
+    `The mesh is in ${pieces} unconnected pieces, and nothing flows between them. ` +
     `If that is not meant, put every part of the domain in a ${group}, since Gmsh saves only those, ` +
-    'and join shapes that touch or overlap with BooleanFragments or Coherence'
+    'and join shapes that touch or overlap with BooleanFragments or Coherence.'
   );
 }

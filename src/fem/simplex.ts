@@ -37,6 +37,35 @@ export function signedMeasure(mesh: Mesh, cell: number, gradients?: Float64Array
   return determinant / FACTORIAL[d];
 }
 
+/** The length or area of a facet, in a list of `dimension` nodes for each. A point has the measure 1. */
+export function facetMeasure({ dimension: d, nodes }: Mesh, facets: Int32Array, facet: number): number {
+  if (d === 1) return 1;
+  const first = facet * d;
+  if (d === 2) return Math.sqrt(squaredDistance(nodes, d, facets[first], facets[first + 1]));
+  for (let i = 1; i < 3; i++) {
+    for (let j = 0; j < 3; j++)
+      J[3 * i + j] = nodes[facets[first + i] * 3 + j] - nodes[facets[first] * 3 + j];
+  }
+  return Math.hypot(cofactor(0, 0), cofactor(0, 1), cofactor(0, 2)) / 2;
+}
+
+/** The centroids of simplices that have `corners` nodes each. */
+export function centroids(
+  { dimension: d, nodes }: Mesh,
+  simplices: Int32Array,
+  corners: number,
+): Float64Array {
+  const points = new Float64Array((simplices.length / corners) * d);
+  for (let first = 0, next = 0; first < simplices.length; first += corners) {
+    for (let axis = 0; axis < d; axis++) {
+      let sum = 0;
+      for (let p = first; p < first + corners; p++) sum += nodes[simplices[p] * d + axis];
+      points[next++] = sum / corners;
+    }
+  }
+  return points;
+}
+
 export function squaredDistance(nodes: Float64Array, dimension: number, a: number, b: number): number {
   let sum = 0;
   for (let axis = 0; axis < dimension; axis++) {

@@ -8,6 +8,8 @@ export interface Field {
   readonly dependsOnTime: boolean;
   /** Its value, where that is certainly the same everywhere and always. */
   readonly constant?: number;
+  /** What it was made from. Two fields with the same one, by `===`, are equal. */
+  readonly definition?: unknown;
   /**
    * Fixes the points, given as `dimension` coordinates each. The function returned gives the values there at a
    * time, in an array that its next call may overwrite. A value out of the field's range is a `bad-input` error.
