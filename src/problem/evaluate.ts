@@ -1,4 +1,4 @@
-import { AXES, parseExpression, type Expression } from './expression.js';
+import { AXES, parseExpression, type Expression, type Parameters } from './expression.js';
 import type { Operand, Operation } from './operations.js';
 import type { Place } from './place.js';
 import { quote } from './wording.js';
@@ -80,10 +80,16 @@ export function evaluator(
   };
 }
 
+/** The value of an expression that has no coordinate, as a function of t. */
+export function scalarEvaluator(expression: Expression): (time: number) => number {
+  const valuesAt = evaluator(expression, new Float64Array(1), 1);
+  return (time) => valuesAt(time)[0];
+}
+
 /** The value of an expression that may hold no variable. */
-export function evaluateConstant(text: string, place: Place): number {
-  const expression = parseExpression(text, place);
+export function evaluateConstant(text: string, place: Place, parameters?: Parameters): number {
+  const expression = parseExpression(text, place, parameters);
   const variable = expression.find((term) => typeof term === 'string');
   if (variable) throw place.error(`must be a constant, but ${quote(text)} depends on ${variable}`);
-  return evaluator(expression, new Float64Array(1), 1)(0)[0];
+  return scalarEvaluator(expression)(0);
 }

@@ -1,11 +1,13 @@
-import { limits } from '../core/limits.js';
+// The mesh of a problem, and the points, boxes and groups that it names on that mesh.
 import { boxMesh } from '../fem/box.js';
 import { checkMesh } from '../fem/check.js';
 import type { Mesh } from '../fem/mesh.js';
-import type { Box, Placement } from '../fem/placement.js';
+import type { Box, Group } from '../fem/placement.js';
+import { hasGroup, membersOf } from '../pde/groups.js';
+import { listGroups } from '../pde/wording.js';
 import type { Place } from './place.js';
-import { defaults } from './schema.js';
-import { isMesh, type EvaluatedProblem } from './structure.js';
+import type { EvaluatedProblem, Region } from './problem.js';
+import { isMesh } from './structure.js';
 import { quote } from './wording.js';
 
 /** Refuses a list that has not one entry for each axis. */
@@ -17,7 +19,7 @@ export function checkAxes(list: readonly unknown[], dimension: number, place: Pl
   throw place.error(`has ${entries}, but the mesh is ${dimension}D: give one for each axis${hint}`);
 }
 
-export function resolveMesh(mesh: EvaluatedProblem['mesh'], place: Place): Mesh {
+export function resolveMesh(mesh: NonNullable<EvaluatedProblem['mesh']>, place: Place): Mesh {
   if (typeof mesh === 'string') {
     throw place.error(`${quote(mesh)} is a file name: load the mesh first, and give the mesh in its place`);
   }
@@ -31,7 +33,7 @@ export function resolveMesh(mesh: EvaluatedProblem['mesh'], place: Place): Mesh 
   return made;
 }
 
-function checkBox({ from, to }: Box, dimension: number, place: Place): void {
+export function checkBox({ from, to }: Box, dimension: number, place: Place): void {
   checkAxes(from, dimension, place.child('from'));
   checkAxes(to, dimension, place.child('to'));
   const axis = from.findIndex((low, i) => low >= to[i]);
@@ -41,23 +43,20 @@ function checkBox({ from, to }: Box, dimension: number, place: Place): void {
   );
 }
 
-/** Checks what needs no geometry. Whether the actuators lie on the mesh is seen when they are assembled. */
-export function resolvePlacement(
-  actuators: EvaluatedProblem['actuators'],
-  dimension: number,
-  place: Place,
-): Placement {
-  const { count, ratio, boxes, regions, sampling = defaults.actuators.sampling } = actuators;
-  const [way, second] = (['count', 'boxes', 'regions'] as const).filter((key) => key in actuators);
-  if (!way) throw place.error('give one of count, boxes and regions, such as count: 4');
-  if (second) throw place.child(second).error(`cannot go with ${way}: keep one of count, boxes and regions`);
-  if (count !== undefined) {
-    place.child('count').checkLimit(count, limits.actuators, 'the number of actuators');
-    return { sampling, count, ratio: ratio ?? defaults.actuators.ratio };
+/** Refuses a group that the mesh lacks. */
+export function checkGroup(mesh: Mesh, group: Group, place: Place): void {
+  place.blame(() => membersOf(mesh, group, place.key));
+}
+
+/** Cells win over facets of the same name. */
+export function resolveRegion(region: Region, mesh: Mesh, place: Place): Group {
+  if (typeof region !== 'string') {
+    const group = { of: 'facets', name: region.facets } as const;
+    checkGroup(mesh, group, place);
+    return group;
   }
-  if (ratio !== undefined) throw place.child('ratio').error(`goes with count, not with ${way}: remove it`);
-  if ((boxes ?? regions)?.length === 0) throw place.child(way).error('is empty: give at least one actuator');
-  if (!boxes) return { sampling, regions: regions! };
-  boxes.forEach((box, i) => checkBox(box, dimension, place.child('boxes').child(i)));
-  return { sampling, boxes };
+  const of = (['cells', 'facets'] as const).find((of) => hasGroup(mesh, { of, name: region }));
+  if (of) return { of, name: region };
+  const known = `of cells it has ${listGroups(mesh.regions)}, and of facets ${listGroups(mesh.boundaries)}`;
+  throw place.error(`the mesh has no region ${quote(region)}: ${known}`);
 }

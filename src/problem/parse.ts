@@ -3,7 +3,7 @@ import { badInput } from '../core/errors.js';
 import { checkLimit, limits } from '../core/limits.js';
 import { cleanText, decodeText } from '../core/text.js';
 import { Place } from './place.js';
-import type { Problem } from './problem.js';
+import type { PlantProblem } from './problem.js';
 import { checkStructure, isMesh, isRecord } from './structure.js';
 import { isUnclosed, readYaml } from './yaml.js';
 
@@ -14,7 +14,7 @@ import { isUnclosed, readYaml } from './yaml.js';
 export function parseProblem(
   source: string | Uint8Array,
   name = 'problem',
-): { problem: Problem; lines: Record<string, number> } {
+): { problem: PlantProblem; lines: Record<string, number> } {
   if (typeof source !== 'string' && !ArrayBuffer.isView(source)) {
     throw badInput(`${name}: give the problem file as text or as a Uint8Array`);
   }
@@ -38,18 +38,25 @@ function escapeIfCleaned(character: string): string {
   return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
 }
 
-/** The problem as YAML, which `parseProblem` reads back. It may hold no function and no loaded mesh. */
-export function formatProblem(problem: Problem): string {
+function holdsFunction(value: unknown): boolean {
+  if (typeof value === 'function') return true;
+  return typeof value === 'object' && value !== null && Object.values(value).some(holdsFunction);
+}
+
+/** The problem as YAML, which `parseProblem` reads back. It may hold no function, and no loaded mesh or matrices. */
+export function formatProblem(problem: PlantProblem): string {
   const root = new Place();
   if (isRecord(problem) && isMesh(problem.mesh)) {
     throw root.child('mesh').error('a loaded mesh cannot be written to a problem file: give its file name');
   }
-  const checked = checkStructure(problem, root);
-  for (const key of ['reaction', 'convection', 'initial'] as const) {
-    if ([checked[key]].flat().some((entry) => typeof entry === 'function')) {
-      throw root.child(key).error('a function cannot be written to a problem file: give an expression');
-    }
+  if (isRecord(problem) && isRecord(problem.matrices)) {
+    throw root
+      .child('matrices')
+      .error('loaded matrices cannot be written to a problem file: give their file name');
   }
+  const checked = checkStructure(problem, root);
+  const [key] = Object.entries(checked).find(([, value]) => holdsFunction(value)) ?? [];
+  if (key) throw root.child(key).error('a function cannot be written to a problem file: give an expression');
   const document = new Document(checked);
   visit(document, {
     Seq(_, list) {

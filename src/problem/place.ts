@@ -1,5 +1,6 @@
 import { badInput, RiccatiError } from '../core/errors.js';
 import { checkLimit } from '../core/limits.js';
+import { excerpt } from './wording.js';
 
 /** The file that a problem came from, and the line of each key path, such as `actuators.boxes[0].from`. */
 export interface Origin {
@@ -17,6 +18,11 @@ export class Place {
   child(step: string | number): Place {
     if (typeof step === 'number') return new Place(this.origin, `${this.key}[${step}]`);
     return new Place(this.origin, this.key ? `${this.key}.${step}` : step);
+  }
+
+  /** The child under a key that the user wrote, which may be empty, long or unprintable. */
+  named(name: string): Place {
+    return this.child(excerpt(name) || '""');
   }
 
   get label(): string {
@@ -37,13 +43,13 @@ export class Place {
     if (count > limit) checkLimit(count, limit, `${this.label}: ${what}`, this.key || undefined);
   }
 
-  /** Runs code that knows nothing of problems, and puts its errors at the key they name, or else at this one. */
-  blame<T>(work: () => T): T {
+  /** Runs code that knows nothing of problems, and puts its errors at `key`, or the key they name, or this one. */
+  blame<T>(work: () => T, key?: string): T {
     try {
       return work();
     } catch (error) {
       if (!(error instanceof RiccatiError)) throw error;
-      const place = new Place(this.origin, error.key ?? this.key);
+      const place = new Place(this.origin, key ?? error.key ?? this.key);
       const message = error.message.replace(`${place.key}: `, '');
       throw new RiccatiError(error.code, `${place.label}: ${message}`, place.key);
     }

@@ -1,142 +1,126 @@
-import type { Field, Setup } from '../control/setup.js';
 import { limits } from '../core/limits.js';
-import { nodeCount, type Mesh } from '../fem/mesh.js';
+import { nodeCount } from '../fem/mesh.js';
+import { piecesNotice } from '../fem/pieces.js';
 import { refinedSize } from '../fem/refine.js';
-import { frozen, toField } from './field.js';
-import { checkAxes, resolveMesh, resolvePlacement } from './geometry.js';
+import { actuatorCount } from '../pde/actuators.js';
+import type { Setup } from '../study/setup.js';
+import { checkPrices, resolvePlacement, resolveSensors } from './devices.js';
+import { resolveEquation } from './equation.js';
+import type { Parameters } from './expression.js';
+import { resolveMesh } from './geometry.js';
+import { resolveMatrices } from './matrices.js';
+import type { Overrides } from './parameters.js';
 import { Place, type Origin } from './place.js';
-import type { Coefficient, Problem } from './problem.js';
+import type { EvaluatedProblem, PlantProblem } from './problem.js';
 import { defaults } from './schema.js';
-import { evaluateStructure, type EvaluatedProblem } from './structure.js';
-import { checkPeriod, irregularTimes, isSteady, sampleField } from './time-checks.js';
+import { evaluateStructure, isMesh } from './structure.js';
+import type { Clock } from './time-checks.js';
+import { resolveTime } from './times.js';
 
-type Times = Pick<Setup, 'period' | 'riccati' | 'simulation'>;
+/** On the paper's time scale, a run that has no end given is checked until this time. */
+const PAPER_RUN = 8;
 
-function checkRiccati({ period, riccati }: Times, root: Place): void {
-  const { horizon, start, step } = riccati;
-  if (horizon !== undefined && period !== undefined) {
-    throw root
-      .child('riccati.horizon')
-      .error('cannot go with period: keep the period if the coefficients have one, else the horizon');
-  }
-  if (horizon !== undefined && start !== 0) {
-    throw root.child('riccati.start').error('must be 0 with a horizon, which runs from t = 0: remove it');
-  }
-  const steps = Math.floor((period ?? horizon ?? 0) / step + 1e-9);
-  const what = `the number of steps in the ${period ? 'period' : 'horizon'}`;
-  root.child('riccati.step').checkLimit(steps, limits.riccatiSteps, what);
+/** The keys that have a value when a problem omits them. `riccati.rate` has one on the paper's scale alone. */
+const HAS_DEFAULT =
+  /^(boundary|capacity|actuators\.(ratio|sampling)|riccati\.(beta|step|start)|(oblique|simulation|controller)\.\w+)$/;
+
+const PAPER_GROWTH =
+  'Neither growth nor reaction is given, so the equation has the paper\'s own term, a growth of −1. Write "growth: 0" for none.';
+
+/** The plant, and what the rest of the problem must fit. */
+interface Resolved {
+  readonly source: Setup['source'];
+  readonly inputs: number;
+  /** The most eigenfunctions that it can have, and why. */
+  readonly size: { readonly most: number; readonly because: string };
+  readonly beta?: number | readonly number[];
+  readonly notices: readonly string[];
 }
 
-function checkSimulation(
-  { riccati: { horizon }, simulation: { until, step, refine } }: Times,
-  place: Place,
-): void {
-  // The allowance is for two expressions of one number, such as 0.1*3 and 0.3.
-  if (horizon !== undefined && until > horizon * (1 + 1e-12)) {
-    throw place
-      .child('until')
-      .error(`${until} is beyond riccati.horizon, ${horizon}: shorten the run or lengthen the horizon`);
-  }
-  const steps = Math.round(until / step);
-  if (steps < 1)
-    throw place.child('step').error(`${step} leaves no step in a run until ${until}: shorten it`);
-  place.child('refine').checkLimit(refine, limits.refinements, 'the number of refinements');
-  place.child('step').checkLimit(steps * 2 ** refine, limits.timeSteps, 'the number of time steps');
-}
-
-function resolveTimes(problem: EvaluatedProblem, root: Place): Times {
-  const riccati = { ...defaults.riccati, ...problem.riccati };
-  const until = riccati.horizon ?? defaults.simulation.until;
-  const simulation = { ...defaults.simulation, until, ...problem.simulation };
-  const times = { ...(problem.period && { period: problem.period }), riccati, simulation };
-  checkRiccati(times, root);
-  checkSimulation(times, root.child('simulation'));
-  return times;
-}
-
-function checkSizes(
-  mesh: Mesh,
-  { riccati: { modes = 0 }, simulation: { refine } }: Times,
-  root: Place,
-): void {
-  const { nodes, cells } = refinedSize(mesh, refine);
+function plantOnMesh(given: EvaluatedProblem, parameters: Parameters, clock: Clock, root: Place): Resolved {
+  const mesh = resolveMesh(given.mesh!, root.child('mesh'));
+  const { nodes, cells } = refinedSize(mesh, given.simulation?.refine ?? defaults.simulation.refine);
   root.child('simulation.refine').checkLimit(nodes, limits.nodes, 'the number of nodes after refinement');
   root.child('simulation.refine').checkLimit(cells, limits.cells, 'the number of cells after refinement');
-  if (modes <= nodeCount(mesh)) return;
-  throw root
-    .child('riccati.modes')
-    .error(`is ${modes}, but the mesh has only ${nodeCount(mesh)} nodes: ask for fewer`);
+  const context = { mesh, dimension: mesh.dimension, parameters, clock };
+  const actuators = resolvePlacement(given.actuators!, mesh, context, root.child('actuators'));
+  const pde = {
+    ...resolveEquation(given, context, root),
+    ...(given.sensors && { sensors: resolveSensors(given.sensors, mesh, root.child('sensors')) }),
+  };
+  const pieces = isMesh(given.mesh) ? piecesNotice(mesh) : undefined;
+  return {
+    source: { pde, actuators },
+    inputs: actuatorCount(actuators),
+    size: { most: nodeCount(mesh), because: `the mesh has only ${nodeCount(mesh)} nodes` },
+    notices: [
+      ...(pieces ? [pieces] : []),
+      ...('growth' in given || 'reaction' in given ? [] : [PAPER_GROWTH]),
+    ],
+  };
 }
 
-/** The field of a or of an entry of b, checked against the period or the horizon, or for needing neither. */
-function resolveCoefficient(
-  coefficient: Coefficient,
-  mesh: Mesh,
-  times: Times,
-  place: Place,
+function plantOfMatrices(
+  given: EvaluatedProblem,
+  parameters: Parameters,
+  clock: Clock,
   root: Place,
-): Field {
-  const { period, riccati, simulation } = times;
-  const field = toField(coefficient, mesh.dimension, place);
-  const sample = sampleField(field, mesh);
-  sample.at(0);
-  if (!field.dependsOnTime) return field;
-  const run = irregularTimes(0, riccati.horizon ?? simulation.until);
-  if (period !== undefined) {
-    const solve = irregularTimes(riccati.start, riccati.start + period);
-    checkPeriod(sample, place.key, period, [...solve, ...run], root.child('period'));
-  } else if (riccati.horizon !== undefined) {
-    for (const time of [...run, riccati.horizon]) sample.at(time);
-  } else if (typeof coefficient === 'function' && isSteady(sample, simulation.until)) {
-    return frozen(field);
-  } else {
-    throw place.error('depends on t: give period, or riccati.horizon if it is not periodic');
+): Resolved {
+  if (given.simulation?.refine) {
+    throw root.child('simulation.refine').error('must be 0 with matrices, which have no mesh to refine');
   }
-  return field;
+  const { system, beta, notices } = resolveMatrices(given, parameters, clock, root);
+  const { rows, cols } = system.B;
+  const size = { most: rows, because: `A has only ${rows} rows` };
+  return { source: { matrices: system }, inputs: cols, size, beta, notices };
 }
 
-/** The entries of b with their keys: one for each axis, or none where b is 0. */
-function convectionEntries(
-  convection: Problem['convection'] = 0,
-  dimension: number,
-  place: Place,
-): [Coefficient, Place][] {
-  const entries = [convection].flat();
-  const isList = Array.isArray(convection);
-  const isZero = entries.every(
-    (entry) => typeof entry !== 'function' && /^\s*0+\.?0*\s*$/.test(String(entry)),
-  );
-  if (isList ? entries.length > 0 : !isZero) checkAxes(entries, dimension, place);
-  return isZero ? [] : entries.map((entry, i) => [entry, isList ? place.child(i) : place]);
+function hasPath(value: unknown, path: string): boolean {
+  const step = (parent: unknown, key: string): unknown =>
+    typeof parent === 'object' && parent !== null && Object.hasOwn(parent, key)
+      ? (parent as Record<string, unknown>)[key]
+      : undefined;
+  return (path.match(/[^.[\]]+/g) ?? []).reduce(step, value) !== undefined;
 }
 
 /**
- * Checks a problem and fills in its defaults. Its mesh must be a box or loaded already.
- * With the `origin` that `parseProblem` gives, errors name the file and the line as well as the key.
+ * Checks a problem and fills in the defaults that do not depend on its plant. Its mesh must be a box or loaded
+ * already, and its matrices loaded and well formed. With the `origin` that `parseProblem` gives, errors name the file
+ * and the line as well as the key.
  */
-export function resolveProblem(problem: Problem, origin?: Origin): Setup {
+export function resolveProblem(problem: PlantProblem, origin?: Origin, overrides?: Overrides): Setup {
   const root = new Place(origin);
-  const given = evaluateStructure(problem, root);
-  const times = resolveTimes(given, root);
-  const mesh = resolveMesh(given.mesh, root.child('mesh'));
-  checkSizes(mesh, times, root);
-  const actuators = resolvePlacement(given.actuators, mesh.dimension, root.child('actuators'));
-  const reaction = resolveCoefficient(given.reaction ?? 0, mesh, times, root.child('reaction'), root);
-  const convection = convectionEntries(given.convection, mesh.dimension, root.child('convection')).map(
-    ([entry, place]) => resolveCoefficient(entry, mesh, times, place, root),
+  const { given, parameters } = evaluateStructure(problem, root, overrides);
+  const paperScale = given.growth === undefined && given.matrices === undefined;
+  const time = resolveTime(given, root);
+  const until = given.simulation?.until ?? (paperScale ? PAPER_RUN : undefined);
+  const clock = { time, until, period: root.child('period') };
+  const plant = (given.matrices === undefined ? plantOnMesh : plantOfMatrices)(
+    given,
+    parameters,
+    clock,
+    root,
   );
-  const initial = frozen(toField(given.initial, mesh.dimension, root.child('initial')));
-  sampleField(initial, mesh).at(0);
+
+  const { beta = plant.beta ?? defaults.riccati.beta, rate, step, modes } = given.riccati ?? {};
+  checkPrices(beta, plant.inputs, root.child('riccati.beta'));
+  if (modes !== undefined && modes > plant.size.most) {
+    throw root.child('riccati.modes').error(`is ${modes}, but ${plant.size.because}: ask for fewer`);
+  }
+  const written = { ...given, ...(parameters.size > 0 && { parameters: Object.fromEntries(parameters) }) };
+  const gives = (key: string): boolean => hasPath(written, key);
+  const hasDefault = (key: string): boolean =>
+    HAS_DEFAULT.test(key) || (paperScale && key === 'riccati.rate');
   return {
-    mesh,
-    boundary: given.boundary ?? defaults.boundary,
-    diffusion: given.diffusion,
-    reaction,
-    convection,
-    initial,
-    actuators,
-    oblique: { ...defaults.oblique, ...given.oblique },
-    ...times,
-    locate: (key) => new Place(origin, key).label,
+    source: plant.source,
+    time,
+    paperScale,
+    riccati: { beta, rate, step, modes },
+    oblique: { ...given.oblique },
+    simulation: { ...defaults.simulation, ...given.simulation },
+    controller: { ...defaults.controller, ...given.controller },
+    notices: plant.notices,
+    gives,
+    locate: (key) => new Place(origin, key).label + (hasDefault(key) && !gives(key) ? ' (the default)' : ''),
   };
 }

@@ -1,13 +1,20 @@
 import * as z from 'zod/mini';
 import { limits } from '../core/limits.js';
 
-/** What a problem may omit. `simulation.until` is the horizon where there is one. */
+/** The defaults that are fixed numbers or words. Rates, times and steps depend on the plant, and a study chooses them. */
 export const defaults = {
   boundary: 'neumann',
+  capacity: 1,
   actuators: { ratio: 0.25, sampling: 'exact' },
-  riccati: { beta: 1, rate: 1, step: 0.005, start: 0 },
-  oblique: { lambda: 1 },
-  simulation: { until: 8, step: 0.01, refine: 0 },
+  riccati: { beta: 1, start: 0 },
+  simulation: { refine: 0 },
+  controller: { noise: 1 },
+} as const;
+
+/** The keys that a plant on a mesh must have, and the others that only such a plant may have. */
+export const meshKeys = {
+  required: ['mesh', 'diffusion', 'initial', 'actuators'],
+  optional: ['boundary', 'capacity', 'growth', 'reaction', 'convection', 'sensors'],
 } as const;
 
 function required(schema: z.ZodMiniType, description: string): z.ZodMiniType {
@@ -33,11 +40,18 @@ const whole = quantity('a whole number, 0 or more', z.multipleOf(1), z.minimum(0
 /** Unlike a quantity it may vary in space and time, and in a program it may be a function. */
 export const coefficient = z.union([z.number(), z.string()]);
 
+/** A group may have a number for its name, which YAML does not read as text. */
+export const groupName = z.union([z.string(), z.number()]);
+
+function byName(entry: z.ZodMiniType): z.ZodMiniType {
+  return z.record(z.string(), entry);
+}
+
 function perAxis(entry: z.ZodMiniType): z.ZodMiniType {
   return z.array(entry).check(z.minLength(1), z.maxLength(3));
 }
 
-function perActuator(entry: z.ZodMiniType): z.ZodMiniType {
+function listOf(entry: z.ZodMiniType): z.ZodMiniType {
   return z.array(entry).check(z.minLength(1), z.maxLength(limits.actuators));
 }
 
@@ -51,69 +65,125 @@ const box = z.strictObject({
   to: required(perAxis(real), 'The highest corner, such as [0.3, 0.3]'),
 });
 
+const byAxis = z.union([coefficient, perAxis(coefficient)]);
+const condition = z.enum(['neumann', 'dirichlet']);
+const robin = z.strictObject({
+  robin: required(z.union([coefficient]), 'h(x, y, z) in −ν ∂y/∂n = h y, such as 25'),
+});
+
+const region = z.union([
+  groupName,
+  z.strictObject({
+    facets: required(z.union([groupName]), 'A group of facets, even if cells have its name'),
+  }),
+]);
+
 const actuators = z.strictObject({
   count: optional(counting, "m^d boxes, evenly placed on the mesh's bounding box"),
   ratio: optional(share, "With count: a box's side over its cell's side", defaults.actuators.ratio),
-  boxes: optional(perActuator(box), 'Boxes, such as [{from: [0.1, 0.1], to: [0.3, 0.3]}]'),
-  regions: optional(perActuator(z.string()), "The mesh's physical groups, such as [heater1, heater2]"),
+  regions: optional(listOf(region), "The mesh's groups of cells or facets, such as [heater1, left]"),
+  boxes: optional(listOf(box), 'Boxes, such as [{from: [0.1, 0.1], to: [0.3, 0.3]}]'),
+  shapes: optional(listOf(coefficient), 'Functions of x, y and z, such as [exp(-x^2/0.002)]'),
   sampling: optional(
     z.enum(['exact', 'nodal']),
-    'exact integrates over each actuator; nodal takes its indicator at the nodes',
+    'exact integrates over a box or a group of cells; nodal takes its indicator at the nodes',
     defaults.actuators.sampling,
   ),
 });
 
+const sensors = z.strictObject({
+  points: optional(listOf(perAxis(real)), 'The values at points, such as [[0.1, 0.2], [0.5, 0.2]]'),
+  boxes: optional(listOf(box), 'The means over boxes, such as [{from: [0.1, 0.1], to: [0.3, 0.3]}]'),
+  regions: optional(listOf(region), "The means over the mesh's groups of cells or facets, such as [copper]"),
+});
+
 const riccati = z.strictObject({
-  beta: optional(positive, 'β, the price of control', defaults.riccati.beta),
-  rate: optional(notNegative, 'The decay rate asked for', defaults.riccati.rate),
-  step: optional(positive, 'The time step of the Riccati equation', defaults.riccati.step),
+  beta: optional(
+    z.union([positive, listOf(positive)]),
+    'β, the price of control: one, or one for each actuator',
+    defaults.riccati.beta,
+  ),
+  rate: optional(notNegative, 'The decay rate asked for: required with growth or matrices, and else 1'),
+  step: optional(positive, 'The time step of the Riccati equation; by default it is chosen'),
   start: optional(real, 'τ, where the period of the Riccati solve starts', defaults.riccati.start),
   modes: optional(counting, 'Weighs only this many of the lowest eigenfunctions, not the whole L² norm'),
-  horizon: optional(positive, 'For coefficients that are not periodic: the gain runs from 0 to this time'),
+  horizon: optional(positive, 'For a plant that is not periodic: the gain runs from 0 to this time'),
 });
 
 const oblique = z.strictObject({
-  lambda: optional(positive, 'λ, the decay rate of the projected state', defaults.oblique.lambda),
+  lambda: optional(
+    positive,
+    'λ, the decay rate of the projected state; by default riccati.rate with growth or matrices, and else 1',
+  ),
 });
 
 const simulation = z.strictObject({
   until: optional(
     positive,
-    `The end of a run; by default riccati.horizon, or else ${defaults.simulation.until}`,
+    'The end of a run; by default riccati.horizon, or about eight decay times with growth or matrices, or 8',
   ),
-  step: optional(positive, 'The time step, halved with each refinement', defaults.simulation.step),
+  step: optional(positive, 'The time step, halved with each refinement; by default it is chosen'),
+  scheme: optional(z.enum(['cnab', 'implicit']), "cnab is the paper's time scheme; implicit is L-stable"),
   refine: optional(whole, 'How many times the mesh is refined', defaults.simulation.refine),
+});
+
+const controller = z.strictObject({
+  sample: optional(positive, 'The time between readings, which must divide the period'),
+  order: optional(counting, "The size of the controller's state"),
+  rate: optional(positive, "The decay rate asked of the estimate's error; by default riccati.rate"),
+  noise: optional(positive, 'How noisy the sensors are, without a unit', defaults.controller.noise),
 });
 
 /** The keys of a problem file. `problem.schema.json` is made from it. */
 export const problemSchema = z
   .strictObject({
     $schema: optional(z.string(), 'Where an editor finds this schema'),
-    mesh: required(
+    parameters: optional(byName(real), 'Named constants for any expression or number, such as {h: 25}'),
+    mesh: optional(
       z.union([z.string(), boxMesh]),
       'A Gmsh file, or a box such as {box: [2, 1], cells: [32, 16]}',
     ),
+    matrices: optional(z.string(), 'In place of a mesh: a .mat, .npz or .json file with A and B'),
+    varying: optional(
+      byName(coefficient),
+      'With matrices: factors in t of further terms of A, such as {A1: sin(t)}',
+    ),
     boundary: optional(
-      z.enum(['neumann', 'dirichlet']),
-      'The homogeneous boundary condition',
+      z.union([condition, byName(z.union([condition, robin]))]),
+      'One word, or conditions by group of facets, such as {left: dirichlet, default: {robin: 25}}',
       defaults.boundary,
     ),
-    diffusion: required(positive, 'The diffusion coefficient ν, such as 0.1'),
-    reaction: optional(
-      coefficient,
-      'a(x, y, z, t). The equation also has a + y, so y has the factor 1 + a',
+    capacity: optional(
+      z.union([coefficient, byName(coefficient)]),
+      'c(x, y, z), or values by group of cells, such as {copper: 3.45e6, default: 3.6e6}',
+      defaults.capacity,
+    ),
+    diffusion: optional(
+      z.union([...byAxis.def.options, byName(byAxis)]),
+      'ν(x, y, z), such as 0.1; or one entry an axis; or either by group of cells',
+    ),
+    growth: optional(
+      z.union([coefficient, byName(coefficient)]),
+      'g(x, y, z, t), the whole factor of y; or values by group of cells',
+    ),
+    reaction: optional(coefficient, "In place of growth, the paper's a(x, y, z, t): g = −1 − a"),
+    convection: optional(
+      z.union([...byAxis.def.options, byName(byAxis)]),
+      'b(x, y, z, t), one entry an axis; or such lists by group of cells',
       0,
     ),
-    convection: optional(z.union([coefficient, perAxis(coefficient)]), 'b(x, y, z, t), one entry an axis', 0),
-    initial: required(z.union([coefficient]), 'The state at t = 0, such as 1 - 2*x'),
-    period: optional(positive, 'The period in t of reaction and convection, such as pi/6'),
-    actuators: required(actuators, 'One of count, boxes and regions, such as {count: 4}'),
+    initial: optional(coefficient, 'The state at t = 0, such as 1 - 2*x'),
+    period: optional(positive, 'The period in t of the coefficients, such as pi/6'),
+    actuators: optional(actuators, 'count, or any of regions, boxes and shapes, such as {count: 4}'),
+    sensors: optional(sensors, 'Any of points, boxes and regions, such as {points: [[0.1, 0.2]]}'),
     riccati: optional(riccati, 'The Riccati feedback'),
     oblique: optional(oblique, 'The oblique-projection feedback'),
     simulation: optional(simulation, 'The runs'),
+    controller: optional(controller, 'A controller that reads the sensors'),
   })
   .register(z.globalRegistry, {
     title: 'riccati-gpu problem',
     description:
-      '∂y/∂t − νΔy + y + ay + b·∇y = Σ uⱼ 1_ωⱼ. Any number may be a constant expression, such as pi/6.',
+      'c ∂y/∂t = ∇·(ν∇y) + g y − b·∇y + Σ uⱼwⱼ, or Eẋ = A(t)x + Bu. Any number may be a constant expression, such as pi/6.',
+    oneOf: [{ required: meshKeys.required }, { required: ['matrices'] }],
   });

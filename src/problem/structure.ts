@@ -2,23 +2,13 @@ import * as z from 'zod/mini';
 import { limits } from '../core/limits.js';
 import type { Mesh } from '../fem/mesh.js';
 import { evaluateConstant } from './evaluate.js';
+import type { Parameters } from './expression.js';
+import { canonical, checkKindOfPlant, cureForKey, type Schema } from './keys.js';
+import { evaluateParameters, type Overrides } from './parameters.js';
 import type { Place } from './place.js';
-import type { Coefficient, Problem, Quantity } from './problem.js';
-import { coefficient, problemSchema } from './schema.js';
-import { excerpt, quote, suggest } from './wording.js';
-
-type Schema = z.core.$ZodType;
-
-/** A part of a problem with a number for each quantity. */
-type Evaluated<T> = [Quantity] extends [T]
-  ? [Coefficient] extends [T]
-    ? T
-    : number | Extract<T, undefined>
-  : { [K in keyof T]: Evaluated<T[K]> };
-
-export type EvaluatedProblem = Evaluated<Omit<Problem, 'mesh'>> & {
-  readonly mesh: string | Mesh | { readonly box: number[]; readonly cells: number[] };
-};
+import type { EvaluatedProblem, PlantProblem, Quantity } from './problem.js';
+import { coefficient, groupName, problemSchema } from './schema.js';
+import { quote, suggest } from './wording.js';
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value) && !ArrayBuffer.isView(value);
@@ -28,11 +18,6 @@ export function isMesh(value: unknown): value is Mesh {
   return isRecord(value) && 'nodes' in value;
 }
 
-/** Keys and enumerated values are read in any letter case. */
-export function canonical(word: string): string {
-  return word.trim().toLowerCase();
-}
-
 function describe(value: unknown): string {
   if (typeof value === 'string') return quote(value);
   if (typeof value === 'function') return 'a function';
@@ -40,75 +25,72 @@ function describe(value: unknown): string {
   return isRecord(value) ? 'a group of keys' : 'a list';
 }
 
-/** The paths of all keys with this name. */
-function pathsOf(name: string, schema: Schema, prefix = ''): string[] {
-  if (schema instanceof z.ZodMiniOptional) return pathsOf(name, schema.def.innerType, prefix);
-  if (schema instanceof z.ZodMiniUnion)
-    return schema.def.options.flatMap((one) => pathsOf(name, one, prefix));
-  if (!(schema instanceof z.ZodMiniObject)) return [];
-  return Object.entries<Schema>(schema.shape).flatMap(([key, inner]) =>
-    key === name ? [prefix + key] : pathsOf(name, inner, `${prefix}${key}.`),
-  );
-}
-
-function cureForKey(key: string, known: string[]): string {
-  if (/^\w+\s*[:=]/.test(key)) return 'write key: value, with a colon and a space';
-  const homes = pathsOf(key.slice(key.lastIndexOf('.') + 1), problemSchema).map((path) =>
-    path.includes('.') ? `indented under ${path.replace('.', ': as ')}` : 'at the top level, not indented',
-  );
-  return homes.length > 0 ? `it belongs ${homes.join(', or ')}` : suggest(key, known);
+function holdsKeys(schema: Schema): schema is z.ZodMiniObject | z.ZodMiniRecord {
+  return schema instanceof z.ZodMiniObject || schema instanceof z.ZodMiniRecord;
 }
 
 /** Copies a value along its schema, with canonical keys, and words each misfit for the person who wrote it. */
 class Reader {
-  /** @param evaluates Whether quantities become numbers and have their ranges checked. */
-  constructor(private readonly evaluates: boolean) {}
+  /**
+   * @param takesLoaded Whether a mesh or matrices may stand in place of their file's name.
+   * @param parameters With these, quantities become numbers and have their ranges checked.
+   */
+  constructor(
+    private readonly takesLoaded: boolean,
+    private readonly parameters?: Parameters,
+  ) {}
 
-  read(value: unknown, schema: Schema, place: Place, about = ''): unknown {
+  readProblem(value: unknown, root: Place): PlantProblem {
+    const problem = this.read(value, problemSchema, root) as PlantProblem;
+    checkKindOfPlant(problem, root);
+    return problem;
+  }
+
+  private read(value: unknown, schema: Schema, place: Place, about = ''): unknown {
     const { description = about, title } = z.globalRegistry.get(schema) ?? {};
     if (schema instanceof z.ZodMiniOptional) {
       // A section whose keys are all commented out is null.
-      const absent =
-        value === undefined || (value === null && schema.def.innerType instanceof z.ZodMiniObject);
+      const absent = value === undefined || (value === null && holdsKeys(schema.def.innerType));
       return absent ? undefined : this.read(value, schema.def.innerType, place, description);
     }
-    if (this.evaluates && place.key === 'mesh' && isMesh(value)) return value;
+    const isLoaded = place.key === 'mesh' ? isMesh(value) : place.key === 'matrices' && isRecord(value);
+    if (isLoaded && this.takesLoaded) return value;
     const hint = description && ` (${description})`;
     if (value === undefined) throw place.error(`is missing: add it${hint}`);
     if (value === null) throw place.error(`has no value: give it one${hint}`);
     const misfit = (wanted: string): Error => place.error(`must be ${wanted}, not ${describe(value)}${hint}`);
 
-    if (schema instanceof z.ZodMiniObject) {
-      if (isRecord(value)) return this.readKeys(value, schema.shape, place);
-      throw misfit('a group of "key: value" entries');
+    if (holdsKeys(schema)) {
+      if (!isRecord(value)) throw misfit('a group of "key: value" entries');
+      if (schema instanceof z.ZodMiniObject) return this.readKeys(value, schema.shape, place);
+      return this.readNames(value, schema.def.valueType, place, description);
     }
     if (schema instanceof z.ZodMiniArray) {
-      if (Array.isArray(value)) return this.readList(value, schema.def.element, place);
+      if (Array.isArray(value)) return this.readList(value, schema.def.element, place, description);
       throw misfit('a list in [ ]');
     }
     if (schema instanceof z.ZodMiniEnum) {
       const choices = Object.keys(schema.def.entries);
       if (typeof value !== 'string') throw misfit(choices.join(' or '));
       if (choices.includes(canonical(value))) return canonical(value);
-      throw place.error(`unknown value ${quote(value)}: ${suggest(value, choices)}`);
+      const isRobin = choices.includes('dirichlet') && canonical(value).startsWith('robin');
+      const cure = isRobin
+        ? 'give its h too, as in boundary: {default: {robin: 25}}'
+        : suggest(value, choices);
+      throw place.error(`unknown value ${quote(value)}: ${cure}`);
     }
     if (schema === coefficient) {
       if (typeof value === 'function' || coefficient.safeParse(value).success) return value;
       throw misfit('a finite number or an expression');
     }
+    if (schema === groupName && typeof value === 'number') return String(value);
     if (schema instanceof z.ZodMiniUnion) {
       if (title) return this.readQuantity(value, schema.def.options[0], title, place);
-      const kind = Array.isArray(value) ? z.ZodMiniArray : isRecord(value) ? z.ZodMiniObject : undefined;
+      const fits = (one: Schema): boolean =>
+        Array.isArray(value) ? one instanceof z.ZodMiniArray : isRecord(value) && holdsKeys(one);
       const { options } = schema.def;
-      return this.read(
-        value,
-        options.find((one) => kind && one instanceof kind) ?? options[0],
-        place,
-        description,
-      );
+      return this.read(value, options.find(fits) ?? options[0], place, description);
     }
-    // A physical group may have a number for its name, which YAML does not read as text.
-    if (typeof value === 'number' && place.key.endsWith(']')) return String(value);
     if (typeof value === 'string' && value.trim()) return value;
     throw misfit('a name');
   }
@@ -120,7 +102,7 @@ class Reader {
       if (given.has(key)) throw place.child(key).error('is given twice: keep one');
       if (!Object.hasOwn(shape, key)) {
         const known = Object.keys(shape).filter((name) => name !== '$schema');
-        throw place.child(excerpt(key) || '""').error(`unknown key: ${cureForKey(key, known)}`);
+        throw place.named(key).error(`unknown key: ${cureForKey(key, known)}`);
       }
       given.set(key, value);
     }
@@ -131,29 +113,46 @@ class Reader {
     return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
   }
 
-  private readList(list: unknown[], entry: Schema, place: Place): unknown[] {
+  /** The keys are the user's own names, which keep their letter case. */
+  private readNames(record: Record<string, unknown>, entry: Schema, place: Place, about: string): object {
+    if (record instanceof Map)
+      throw place.error('must be a plain object, not a Map: pass Object.fromEntries of it');
+    const given = Object.entries(record).filter(([, value]) => value !== undefined);
+    place.checkLimit(given.length, limits.actuators, 'the number of entries');
+    return Object.fromEntries(
+      given.map(([name, value]) => [name, this.read(value, entry, place.named(name), about)]),
+    );
+  }
+
+  private readList(list: unknown[], entry: Schema, place: Place, about: string): unknown[] {
     place.checkLimit(list.length, limits.actuators, 'the number of entries');
-    return Array.from(list, (value, i) => this.read(value, entry, place.child(i)));
+    return Array.from(list, (value, i) => this.read(value, entry, place.child(i), about));
   }
 
   private readQuantity(value: unknown, range: Schema, rule: string, place: Place): Quantity {
     if (typeof value !== 'number' && typeof value !== 'string') {
       throw place.error(`must be ${rule}, not ${describe(value)}`);
     }
-    if (!this.evaluates) return value;
-    const number = typeof value === 'string' ? evaluateConstant(value, place) : value;
+    if (!this.parameters) return value;
+    const number = typeof value === 'string' ? evaluateConstant(value, place, this.parameters) : value;
     if (!z.safeParse(range, number).success) throw place.error(`must be ${rule}, not ${number}`);
     // zod lets a count through that is whole but for rounding, as 0.3/0.1 is.
     return rule.includes('whole') ? Math.round(number) : number;
   }
 }
 
-/** A copy of a problem with its keys and the kinds of their values checked. */
-export function checkStructure(value: unknown, root: Place): Problem {
-  return new Reader(false).read(value, problemSchema, root) as Problem;
+/** A copy of a problem as a file can hold it, with its keys and the kinds of their values checked. */
+export function checkStructure(value: unknown, root: Place): PlantProblem {
+  return new Reader(false).readProblem(value, root);
 }
 
-/** The same, with each quantity evaluated and in its range. A loaded mesh is passed on as it is. */
-export function evaluateStructure(value: unknown, root: Place): EvaluatedProblem {
-  return new Reader(true).read(value, problemSchema, root) as EvaluatedProblem;
+/** The same, with each quantity evaluated and in its range. A loaded mesh or matrices are passed on as they are. */
+export function evaluateStructure(
+  value: unknown,
+  root: Place,
+  overrides?: Overrides,
+): { given: EvaluatedProblem; parameters: Parameters } {
+  const { parameters: written, ...rest } = new Reader(true).readProblem(value, root);
+  const parameters = evaluateParameters(written, overrides, root.child('parameters'));
+  return { given: new Reader(true, parameters).readProblem(rest, root) as EvaluatedProblem, parameters };
 }

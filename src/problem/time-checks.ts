@@ -1,39 +1,48 @@
-import type { Field } from '../control/setup.js';
+import { irregularTimes, type Time } from '../control/time.js';
 import { maxAbs } from '../core/matrix.js';
 import { randomSource } from '../core/random.js';
-import { nodeCount, type Mesh } from '../fem/mesh.js';
+import type { Field } from '../pde/pde.js';
 import { describePoint } from './field.js';
 import type { Place } from './place.js';
 
 const SAMPLED_NODES = 1000;
 /** How far a coefficient may be from periodic, as a share of its variation in time, and of its size. */
 const [OF_VARIATION, OF_SIZE] = [1e-6, 1e-11];
+/** Where the time scale is not known yet, a function is tried from 10^−DECADES to 10^DECADES. */
+const DECADES = 20;
+/** Where the end of the run is not known yet, a period is tested over so many. */
+const PERIODS = 16;
 
-/** A field at some nodes of a mesh. Reading it refuses values that are not finite. */
-export interface Sample {
-  at(time: number): Float64Array;
-  describe(index: number): string;
+/** What a coefficient's dependence on t is held against. */
+export interface Clock {
+  readonly time: Time;
+  /** The end of a run, if it is known. */
+  readonly until?: number;
+  /** The key `period`. */
+  readonly period: Place;
 }
 
-export function sampleField(field: Field, mesh: Mesh): Sample {
-  const { dimension, nodes } = mesh;
+/** A few values of a coefficient, in a new array at each call. Reading them refuses those that are not finite. */
+export interface Sample {
+  at(time: number): Float64Array;
+  /** The point of one of them, if it has one. */
+  describe?(index: number): string;
+}
+
+/** A field at these nodes, or at a thousand of them. */
+export function sampleField(field: Field, nodes: Float64Array, dimension: number): Sample {
+  const count = nodes.length / dimension;
   let points = nodes;
-  if (nodeCount(mesh) > SAMPLED_NODES) {
+  if (count > SAMPLED_NODES) {
     const random = randomSource(1);
     points = new Float64Array(SAMPLED_NODES * dimension);
     for (let p = 0; p < points.length; p += dimension) {
-      const first = Math.floor(((random() + 1) / 2) * nodeCount(mesh)) * dimension;
+      const first = Math.floor(((random() + 1) / 2) * count) * dimension;
       points.set(nodes.subarray(first, first + dimension), p);
     }
   }
   const valuesAt = field.at(points, dimension);
   return { at: (time) => valuesAt(time).slice(), describe: (i) => describePoint(points, dimension, i) };
-}
-
-/** Times spread over an interval by the golden ratio, so that they fall in step with no period and on no jump. */
-export function irregularTimes(from: number, to: number, count = 48): number[] {
-  const golden = (Math.sqrt(5) - 1) / 2;
-  return Array.from({ length: count }, (_, k) => from + (to - from) * (((k + 1) * golden) % 1));
 }
 
 function gaps(a: Float64Array, b: Float64Array): Float64Array {
@@ -47,14 +56,17 @@ function variation(sample: Sample, times: readonly number[]): number {
 }
 
 /** Whether the values stay as they are until this time. It looks often, so as not to miss a short pulse. */
-export function isSteady(sample: Sample, until: number): boolean {
+function isSteady(sample: Sample, until?: number): boolean {
   const first = sample.at(0);
   const isUnchanged = (time: number): boolean => sample.at(time).every((value, i) => value === first[i]);
-  return [until, ...irregularTimes(0, until, 1000)].every(isUnchanged);
+  if (until) return [until, ...irregularTimes(0, until, 1000)].every(isUnchanged);
+  // The earliest come first, so that a function that grows is seen to change before it overflows.
+  const exponents = irregularTimes(-DECADES, DECADES, 1000).sort((a, b) => a - b);
+  return exponents.every((exponent) => isUnchanged(10 ** exponent));
 }
 
 /** Refuses a period that the coefficient `name` does not have at one of these times. */
-export function checkPeriod(
+function checkPeriod(
   sample: Sample,
   name: string,
   period: number,
@@ -69,10 +81,34 @@ export function checkPeriod(
     const now = gapsAt(time);
     const bad = now.findIndex((gap, i) => Math.min(gap, later[i]) > tolerance);
     if (bad < 0) continue;
-    const where = `${sample.describe(bad)}, t = ${Number(time.toPrecision(3))}`;
+    const where = `${sample.describe ? `${sample.describe(bad)}, ` : ''}t = ${Number(time.toPrecision(3))}`;
     throw place.error(
       `${name} does not have the period ${period} (at ${where} it changes by ${now[bad].toPrecision(2)} over one): ` +
         'give the exact period, for which an expression such as pi/6 may be written, or riccati.horizon in its place',
     );
   }
+}
+
+/**
+ * Checks a coefficient that has t in it against the period or the horizon, and tells whether it varies.
+ * With neither, only a function is let through, and only if it is seen not to vary.
+ */
+export function checkInTime(sample: Sample, isFunction: boolean, clock: Clock, place: Place): boolean {
+  const { time, until } = clock;
+  if (time.kind === 'constant') {
+    if (isFunction && isSteady(sample, until)) return false;
+    throw place.error('depends on t: give period, or riccati.horizon if it is not periodic');
+  }
+  const { start, length } = time;
+  const solve = irregularTimes(start, start + length);
+  if (time.kind === 'horizon') for (const t of [...solve, length]) sample.at(t);
+  else
+    checkPeriod(
+      sample,
+      place.key,
+      length,
+      [...solve, ...irregularTimes(0, until ?? PERIODS * length)],
+      clock.period,
+    );
+  return true;
 }

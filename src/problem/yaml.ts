@@ -3,7 +3,7 @@ import type { CST, Document, ParsedNode, YAMLError, YAMLMap, YAMLSeq } from 'yam
 import { badInput, hasCode } from '../core/errors.js';
 import { checkLimit, limits } from '../core/limits.js';
 import { Place } from './place.js';
-import { canonical } from './structure.js';
+import { canonical, holdsNames } from './keys.js';
 import { excerpt, quote } from './wording.js';
 
 /** No key of a problem has a longer path, so no line is kept for one. */
@@ -88,8 +88,7 @@ class Converter {
     return value;
   }
 
-  private enter(parent: Place, step: string | number, node: ParsedNode): Place {
-    const place = parent.child(step);
+  private enter(place: Place, node: ParsedNode): Place {
     if (place.key.length <= LONGEST_PATH) this.lines[place.key] = this.parsed.lineAt(node.range[0]);
     return place;
   }
@@ -101,7 +100,7 @@ class Converter {
 
   private list({ items, flow }: YAMLSeq.Parsed, place: Place): unknown[] {
     return items.map((item, i) => {
-      const inner = this.enter(place, i, item);
+      const inner = this.enter(place.child(i), item);
       if (flow) this.checkNotSplit(item, items[i + 1], inner);
       return this.convert(item, inner);
     });
@@ -111,10 +110,10 @@ class Converter {
     const entries = new Map<string, unknown>();
     items.forEach(({ key: keyNode, value }, i) => {
       if (!isScalar(keyNode)) throw place.error('a key must be a plain word');
-      const key = canonical(String(keyNode.value));
+      const key = holdsNames(place.key) ? keyNode.source : canonical(String(keyNode.value));
       if (key.includes('?'))
         throw place.error(`YAML reads the ":" after ${quote(key)} as a key's: ${QUOTE_IT}`);
-      const inner = this.enter(place, excerpt(key) || '""', keyNode);
+      const inner = this.enter(place.named(key), keyNode);
       if (entries.has(key)) throw inner.error('is given twice: keep one');
       const next = items[i + 1];
       if (flow) this.checkNotSplit(value, next, inner);
@@ -149,7 +148,7 @@ function syntaxError(parsed: Parsed, fault: YAMLError, name: string): Error {
   return badInput(`${name}:${line}: ${key ? `${key}: ` : ''}${cause}`, key);
 }
 
-/** The value of a YAML or JSON text, with its keys in lower case, and the line of each key path. */
+/** The value of a YAML or JSON text, with all keys but the user's own names in lower case, and the line of each key path. */
 export function readYaml(text: string, name: string): { value: unknown; lines: Record<string, number> } {
   const parsed = composeWithTabs(text, name);
   if (parsed.fault) throw syntaxError(parsed, parsed.fault, name);
