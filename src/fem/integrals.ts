@@ -72,7 +72,7 @@ export function basisAt(mesh: Mesh, point: readonly number[]): Float64Array | un
     );
     if (weights.some((weight) => weight < -ROUNDING)) continue;
     const values = new Float64Array(nodeCount(mesh));
-    corners.forEach((node, k) => (values[node] = Math.max(weights[k], 0)));
+    corners.forEach((node, k) => (values[node] = weights[k]));
     return values;
   }
   return undefined;

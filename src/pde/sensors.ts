@@ -7,7 +7,7 @@ import { boundingBox, type Mesh } from '../fem/mesh.js';
 import type { Space } from '../fem/space.js';
 import type { Discretisation } from './discretisation.js';
 import type { Sensors } from './pde.js';
-import { atUnknowns, integrateOver, type Named, type Support, totalSize } from './supports.js';
+import { atUnknowns, integrateOver, type Named, type Support } from './supports.js';
 import { formatBox, formatPoint } from './wording.js';
 
 type SensorSite = Support | { readonly point: readonly number[] };
@@ -41,7 +41,7 @@ export function sense(space: Space, { points, boxes, regions }: Sensors): Discre
     const row = atUnknowns(space, weights);
     if (!row)
       throw badInput(`${label} reads only a Dirichlet wall, whose value is known: move it inside`, key);
-    const total = totalSize(weights);
+    const total = weights.reduce((sum, weight) => sum + weight);
     for (let i = 0; i < row.length; i++) if (row[i] !== 0) C.data[j * space.size + i] = row[i] / total;
   });
   return { C, sites: sensors.map(({ site }) => site) };
