@@ -1,30 +1,30 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { nodeCount } from '../../src/fem/mesh.js';
-import { readGmsh } from '../../src/formats/gmsh/index.js';
+import { readPlant, resolveWith } from '../../src/api/problem.js';
+import { discretise } from '../../src/pde/discretise.js';
 import { functions } from '../../src/problem/operations.js';
 import { paperMeshText, paperSettings } from '../../src/problem/paper.js';
 import { formatProblem, parseProblem } from '../../src/problem/parse.js';
-import { resolveProblem } from '../../src/problem/resolve.js';
 import { problemTemplate } from '../../src/problem/template.js';
 
 const examples = new URL('../../examples/', import.meta.url);
 const problems = new URL('../problems/', import.meta.url);
 
+/** The setup of a file, which must also survive being written again, and have its actuators on its mesh. */
 function load(source, name, folder) {
-  const { problem, lines } = parseProblem(source, name);
+  const { problem } = parseProblem(source, name);
   expect(parseProblem(formatProblem(problem)).problem).toEqual(problem);
-  const mesh =
-    typeof problem.mesh === 'string'
-      ? readGmsh(readFileSync(new URL(problem.mesh, folder)), problem.mesh).mesh
-      : problem.mesh;
-  return resolveProblem({ ...problem, mesh }, { name, lines });
+  const setup = resolveWith(readPlant(source, { name, load: (file) => readFileSync(new URL(file, folder)) }));
+  const { pde, actuators, matrices } = setup.source;
+  return { ...setup, B: matrices?.B ?? discretise(pde, pde.mesh, setup.time).actuate(actuators).B };
 }
 
 it.each(readdirSync(examples).filter((name) => name.endsWith('.yaml')))(
   'resolves the small example %s',
   (name) => {
-    expect(nodeCount(load(readFileSync(new URL(name, examples)), name, examples).mesh)).toBeLessThan(350);
+    const { B, notices } = load(readFileSync(new URL(name, examples)), name, examples);
+    expect(B.rows).toBeLessThan(350);
+    expect(notices).toEqual([]);
   },
 );
 
@@ -35,23 +35,27 @@ it.each(readdirSync(problems).filter((name) => /(?<!expected)\.json$/.test(name)
     const json = JSON.parse(text);
     expect(parseProblem(text).problem).toEqual(json);
     const setup = load(text, name, problems);
+    const { start = 0, ...riccati } = json.riccati;
     expect(setup).toMatchObject({
-      actuators: json.actuators,
-      riccati: json.riccati,
+      source: { actuators: json.actuators },
+      riccati,
       simulation: json.simulation,
     });
+    expect(setup.time.start ?? 0).toBe(start);
   },
 );
 
-it('resolves the template, also with its optional lines in use', () => {
-  expect(nodeCount(load(problemTemplate, 'template').mesh)).toBe(17 * 17);
-  const edited = problemTemplate
-    .replace(/^(period| {2}count| {2}ratio):.*\n/gm, '')
-    .replace(/# (boxes|modes|horizon):/g, '$1:');
+it('resolves the template, which gives no step, also with its optional lines in use', () => {
+  const setup = load(problemTemplate, 'template');
+  expect(setup).toMatchObject({ paperScale: false, notices: [], B: { rows: 19 * 13, cols: 3 } });
+  expect(['riccati.step', 'simulation.step'].some(setup.gives)).toBe(false);
+  const edited = problemTemplate.replace(/# (regions|shapes|sensors|modes|horizon):/g, '$1:');
   expect(load(edited, 'template')).toMatchObject({
-    riccati: { modes: 6, horizon: 8 },
-    actuators: { boxes: { length: 2 } },
+    riccati: { modes: 6 },
+    time: { kind: 'horizon' },
+    B: { cols: 5 },
   });
+  expect(load(problemTemplate.replace('# period:', 'period:'), 'template').time.kind).toBe('periodic');
 });
 
 describe("the paper's problem", () => {
@@ -70,6 +74,6 @@ it('resolves every problem in the reference', () => {
   const page = readFileSync(new URL('../../docs/problem-file.md', import.meta.url), 'utf8');
   const blocks = [...page.matchAll(/```yaml\n(.*?)```/gs)].map(([, text]) => text);
   expect(blocks.length).toBeGreaterThan(1);
-  for (const text of blocks) expect(load(text, 'problem-file.md', examples).diffusion).toBeGreaterThan(0);
+  for (const text of blocks) expect(load(text, 'problem-file.md', examples).B.cols).toBeGreaterThan(0);
   for (const name of Object.keys(functions)) expect(page).toContain(`\`${name}\``);
 });

@@ -134,6 +134,11 @@ describe('formatProblem', () => {
     diffusion: number,
     convection: fc.oneof(number, corner),
     initial: number,
+    capacity: fc.dictionary(
+      fc.oneof(name, fc.constantFrom('__proto__', '07')).filter((key) => !key.includes('?')),
+      number,
+      { noNullPrototype: true },
+    ),
     actuators: record({ boxes: fc.array(record({ from: corner, to: corner })), regions: fc.array(name) }),
   });
 
@@ -146,6 +151,8 @@ describe('formatProblem', () => {
     ['mesh', boxMesh([1], [2])],
     ['reaction', () => 1],
     ['convection', [0, () => 1]],
+    ['boundary', { left: { robin: () => 1 } }],
+    ['matrices', { A: 1, B: 1 }],
   ])('refuses a %s that text cannot hold', (key, value) => {
     expect(failure(() => formatProblem({ ...smallProblem, [key]: value }))).toMatchObject({
       code: 'bad-input',
@@ -169,7 +176,7 @@ describe('a damaged file', () => {
   ];
   const edit = fc.tuple(fc.nat(), fc.nat(6), fc.constantFrom(...pieces));
   const json = readFileSync(new URL('../problems/ell-boxes.json', import.meta.url), 'utf8');
-  const originals = [clean, problemTemplate.replace(/ *#.*/g, '').replace('16, 16', '3, 3'), json];
+  const originals = [clean, problemTemplate.replace(/ *#.*/g, '').replace('18, 12', '3, 3'), json];
 
   it('is read, or refused with its name and line', () => {
     const isSafe = (original, edits) => {

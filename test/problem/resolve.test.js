@@ -2,30 +2,42 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { boxMesh } from '../../src/fem/box.js';
 import { resolveProblem } from '../../src/problem/resolve.js';
-import { attempt, failure, load, smallProblem } from './support.js';
+import { attempt, expectMistake, failure, file, load, smallProblem } from './support.js';
 
 const resolve = (changes) => resolveProblem({ ...smallProblem, ...changes });
 
-/** A file with these lines from line 2 on, and then whichever required keys they lack. */
-function file(lines) {
-  const rest = Object.entries(smallProblem).filter(([key]) => !new RegExp(`^${key}:`, 'm').test(lines));
-  return ['# a comment', lines, ...rest.map(([key, value]) => `${key}: ${JSON.stringify(value)}`)].join('\n');
-}
+const equationOf = (changes) => resolve(changes).source.pde;
 
 describe('a problem', () => {
   it('has the documented defaults', () => {
     const setup = resolve({});
-    expect(setup).toMatchObject({ boundary: 'neumann', convection: [], oblique: { lambda: 1 } });
-    expect(setup.period).toBeUndefined();
-    expect(setup.actuators).toEqual({ count: 4, ratio: 0.25, sampling: 'exact' });
-    expect(setup.riccati).toEqual({ beta: 1, rate: 1, step: 0.005, start: 0 });
-    expect(setup.simulation).toEqual({ until: 8, step: 0.01, refine: 0 });
-    expect([...setup.reaction.at(setup.mesh.nodes, 2)(1)]).toEqual(Array(25).fill(0));
+    const { pde, actuators } = setup.source;
+    expect(pde).toMatchObject({
+      walls: { rest: 'neumann' },
+      capacity: { rest: { constant: 1 } },
+      convection: { rest: [] },
+    });
+    expect([...pde.growth.rest.at(pde.mesh.nodes, 2)(1)]).toEqual(Array(25).fill(-1));
+    expect(actuators).toEqual({ count: 4, ratio: 0.25, sampling: 'exact' });
+    expect(setup.time).toEqual({ kind: 'constant' });
+    expect(setup.controller).toEqual({ noise: 1 });
     expect(resolve({ riccati: { horizon: 3, beta: undefined } })).toMatchObject({
       riccati: { beta: 1 },
-      simulation: { until: 3 },
+      time: { kind: 'horizon', length: 3, start: 0 },
     });
   });
+
+  it.each([{}, { growth: 0 }])(
+    'leaves rates, times and steps open where they are not given: %j',
+    (changes) => {
+      const { riccati, oblique, simulation } = resolve({ ...changes, period: 1e9 });
+      expect([riccati, oblique, simulation]).toEqual([{ beta: 1 }, {}, { refine: 0 }]);
+      expect(resolve({ ...changes, simulation: { until: 1e-9 } }).simulation).toEqual({
+        until: 1e-9,
+        refine: 0,
+      });
+    },
+  );
 
   it('takes a constant expression for any number', () => {
     const setup = resolve({
@@ -35,11 +47,11 @@ describe('a problem', () => {
       riccati: { modes: '0.3/0.1' },
     });
     expect(setup).toMatchObject({
-      mesh: boxMesh([Math.PI], [8]),
-      period: Math.PI / 6,
+      source: { pde: { mesh: boxMesh([Math.PI], [8]) } },
+      time: { kind: 'periodic', length: Math.PI / 6, start: 0 },
       riccati: { modes: 3 },
     });
-    expect(setup.actuators.boxes).toEqual([{ from: [0.25], to: [Math.PI / 2] }]);
+    expect(setup.source.actuators.boxes).toEqual([{ from: [0.25], to: [Math.PI / 2] }]);
   });
 
   it('is left as it was, and shares only its mesh with the setup', () => {
@@ -51,49 +63,63 @@ describe('a problem', () => {
     });
     const problem = make();
     const setup = resolveProblem(problem);
-    setup.actuators.boxes[0].from[0] = 0.5;
+    setup.source.actuators.boxes[0].from[0] = 0.5;
     expect(problem).toEqual(make());
-    expect(setup.mesh).toBe(problem.mesh);
-    expect(setup.boundary).toBe('dirichlet');
+    expect(setup.source.pde.mesh).toBe(problem.mesh);
+    expect(setup.source.pde.walls.rest).toBe('dirichlet');
   });
 
   it('has no convection for 0, and needs no list in 1D', () => {
-    for (const convection of [0, '0', [], [0, '0.0']]) expect(resolve({ convection }).convection).toEqual([]);
-    expect(resolve({ convection: [0, 1] }).convection).toHaveLength(2);
-    const [b] = resolve({ mesh: { box: [1], cells: [2] }, convection: '2*x' }).convection;
+    for (const convection of [0, '0', [], [0, '0.0']])
+      expect(equationOf({ convection }).convection.rest).toEqual([]);
+    expect(equationOf({ convection: [0, 1] }).convection.rest).toHaveLength(2);
+    const [b] = equationOf({ mesh: { box: [1], cells: [2] }, convection: '2*x' }).convection.rest;
     expect([...b.at(Float64Array.of(1, 3), 1)(0)]).toEqual([2, 6]);
   });
 
   it('takes the initial state at t = 0', () => {
     for (const initial of ['x + t', (x, y, z, t) => x + t]) {
-      expect([...resolve({ initial }).initial.at(Float64Array.of(1, 2), 2)(5)]).toEqual([1]);
+      expect([...equationOf({ initial }).initial.at(Float64Array.of(1, 2), 2)(5)]).toEqual([1]);
     }
   });
 
-  it('locates a key, or its nearest parent', () => {
-    const { locate } = load(file('simulation:\n  until: 2'));
+  it('locates a key, or its nearest parent, and says which are defaults', () => {
+    const { locate, gives } = load(file('simulation:\n  until: 2'));
     expect(['simulation.until', 'simulation.step', 'riccati.rate'].map(locate)).toEqual([
       'p.yaml:3: simulation.until',
-      'p.yaml:2: simulation.step',
-      'p.yaml:1: riccati.rate',
+      'p.yaml:2: simulation.step (the default)',
+      'p.yaml:1: riccati.rate (the default)',
     ]);
-    expect(resolve({}).locate('simulation.step')).toBe('simulation.step');
+    expect(['simulation.until', 'mesh.box[1]', 'simulation.step', 'toString'].map(gives)).toEqual([
+      true,
+      true,
+      false,
+      false,
+    ]);
+    expect(resolve({ growth: 0 }).locate('riccati.rate')).toBe('riccati.rate');
+    expect(resolve({}).locate('simulation.step')).toBe('simulation.step (the default)');
   });
 });
 
 describe('functions as coefficients', () => {
   it('get the point, with 0 for a missing axis, and the time', () => {
-    const { reaction } = resolve({
-      reaction: (x, y, z, t) => x + 10 * y + z + 100 * t,
+    const { growth } = equationOf({
+      growth: (x, y, z, t) => x + 10 * y + z + 100 * t,
       riccati: { horizon: 8 },
     });
-    expect(reaction.dependsOnTime).toBe(true);
-    expect([...reaction.at(Float64Array.of(1, 2, 3, 4), 2)(5)]).toEqual([521, 543]);
+    expect(growth.rest.dependsOnTime).toBe(true);
+    expect([...growth.rest.at(Float64Array.of(1, 2, 3, 4), 2)(5)]).toEqual([521, 543]);
   });
 
   it('are steady only with no period, and if they are seen to be', () => {
-    expect(resolve({ reaction: (x) => x }).reaction.dependsOnTime).toBe(false);
-    expect(resolve({ reaction: (x) => x, period: 1 }).reaction.dependsOnTime).toBe(true);
+    expect(equationOf({ reaction: (x) => x }).growth.rest.dependsOnTime).toBe(false);
+    expect(equationOf({ reaction: (x) => x, period: 1 }).growth.rest.dependsOnTime).toBe(true);
+  });
+
+  it.each([1e-9, 1, 1e9])('are seen to vary on a time scale of %d that nothing else tells', (scale) => {
+    const growth = (x, y, z, t) => (t > scale && t < 2 * scale ? 1 : 0);
+    expect(failure(() => resolve({ growth })).message).toMatch(/^growth: depends on t/);
+    expect(equationOf({ growth: (x) => x * scale }).growth.rest.dependsOnTime).toBe(false);
   });
 
   it.each([
@@ -120,7 +146,7 @@ describe('the period', () => {
     ['1e9 + sin(t)', '2*pi'],
     ['x', 1],
   ])('of %s may be %s', (reaction, period) =>
-    expect(resolve({ reaction, period }).period).toBeGreaterThan(0),
+    expect(resolve({ reaction, period }).time.length).toBeGreaterThan(0),
   );
 
   it.each([
@@ -175,7 +201,8 @@ describe('a mistake in a file', () => {
     ['diffusion: 0,1', 2, 'diffusion', 'as in 0.1'],
     ['diffusion: 0', 2, 'diffusion', 'positive'],
     ['diffusion: 1/0', 2, 'diffusion', 'not Infinity'],
-    ['diffusion: 1 + x', 2, 'diffusion', 'must be a constant'],
+    ['diffusion: 1 + t', 2, 'diffusion', 'cannot depend on t'],
+    ['period: 1 + x', 2, 'period', 'must be a constant'],
     ['period: -pi', 2, 'period', 'positive'],
     ['riccati: 1', 2, 'riccati', 'key: value'],
     ['riccati: {beta: 0}', 2, 'riccati.beta', 'positive'],
@@ -185,7 +212,7 @@ describe('a mistake in a file', () => {
     ['period: 1\nriccati: {horizon: 2}', 3, 'riccati.horizon', 'cannot go with period'],
     ['riccati: {horizon: 2, start: 0.1}', 2, 'riccati.start', 'must be 0'],
     ['riccati: {horizon: 2}\nsimulation: {until: 3}', 3, 'simulation.until', 'beyond'],
-    ['simulation:\n  until: 0.001', 2, 'simulation.step', 'no step'],
+    ['simulation:\n  until: 0.001\n  step: 0.01', 4, 'simulation.step', 'no step'],
     ['simulation: {step: -1}', 2, 'simulation.step', 'positive'],
     ['simulation: {refine: 0.5}', 2, 'simulation.refine', 'whole number'],
     ['mesh: part.msh', 2, 'mesh', 'load the mesh'],
@@ -195,7 +222,7 @@ describe('a mistake in a file', () => {
     ['mesh: {box: [], cells: []}', 2, 'mesh.box', '1, 2 or 3'],
     ['mesh: {box: [1e300], cells: [2]}', 2, 'mesh.box', 'units'],
     ['actuators: 4', 2, 'actuators', '{count: 4}'],
-    ['actuators: {sampling: nodal}', 2, 'actuators', 'one of count, boxes and regions'],
+    ['actuators: {sampling: nodal}', 2, 'actuators', 'any of regions, boxes and shapes'],
     ['actuators: {count: 0}', 2, 'actuators.count', '1 or more'],
     ['actuators: {count: 4, ratio: 1.5}', 2, 'actuators.ratio', 'at most 1'],
     ['actuators: {count: 4, ratio: 0}', 2, 'actuators.ratio', 'above 0'],
@@ -206,18 +233,16 @@ describe('a mistake in a file', () => {
     [`${box}{from: [0], to: [1, 1]}`, 4, 'actuators.boxes[0].from', 'the mesh is 2D'],
     [`${box}from: [0, 0]`, 4, 'actuators.boxes[0].to', 'is missing'],
   ])('%j names its line, key and cure', (lines, line, key, words) => {
-    const error = failure(() => load(file(lines)));
-    expect(error).toMatchObject({ code: 'bad-input', key });
-    expect(error.message.split(': ').slice(0, 2)).toEqual([`p.yaml:${line}`, key]);
-    expect(error.message).toContain(words);
+    expectMistake(() => load(file(lines)), line, key, words);
   });
 
   it.each([
     ['mesh: {box: [1, 1], cells: [1e5, 1e5]}', 'mesh.cells'],
     ['actuators: {count: 1024}', 'actuators.count'],
     ['riccati: {horizon: 1, step: 1e-6}', 'riccati.step'],
-    ['simulation: {step: 1e-300}', 'simulation.step'],
-    ['simulation: {step: 1e-5, refine: 2}', 'simulation.step'],
+    ['simulation: {until: 8, step: 1e-300}', 'simulation.step'],
+    ['simulation: {until: 8, step: 1e-5, refine: 2}', 'simulation.step'],
+    ['controller: {sample: 1e-6}\nperiod: 1', 'controller.sample'],
     ['simulation: {refine: 1e9}', 'simulation.refine'],
     ['simulation: {refine: 9}', 'simulation.refine'],
   ])('%j is too large', (lines, key) => {
@@ -252,6 +277,12 @@ describe('a mistake in an object', () => {
       'actuators',
       'riccati',
       'simulation',
+      'parameters',
+      'capacity',
+      'growth',
+      'sensors',
+      'controller',
+      'varying',
     ];
     const key = fc.constantFrom(
       'nodes',
@@ -265,6 +296,14 @@ describe('a mistake in an object', () => {
       'to',
       'step',
       'refine',
+      'default',
+      'left',
+      'robin',
+      'facets',
+      'points',
+      'shapes',
+      'beta',
+      '__proto__',
     );
     const value = fc.anything({
       key,

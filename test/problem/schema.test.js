@@ -16,6 +16,9 @@ it('describes every key, and requires those that have no default', () => {
     return value;
   });
   expect(undescribed).toEqual([]);
-  expect(published.required).toEqual(['mesh', 'diffusion', 'initial', 'actuators']);
+  expect(published.oneOf.map(({ required }) => required)).toEqual([
+    ['mesh', 'diffusion', 'initial', 'actuators'],
+    ['matrices'],
+  ]);
   expect(published.additionalProperties).toBe(false);
 });
