@@ -1,8 +1,7 @@
 // The inputs that all contenders share, and the checks of their results.
-import { resolveWith } from '../src/api/problem.js';
+import { prepare } from '../src/api/prepare.js';
 import { denseSystem } from '../src/control/gain/dense.js';
-import { Study } from '../src/control/study.js';
-import { addScaled, dot, fromFunction, identity, type Matrix, norm, toDense } from '../src/core/matrix.js';
+import { addScaled, dot, fromFunction, identity, type Matrix, norm } from '../src/core/matrix.js';
 import { randomSource } from '../src/core/random.js';
 import { Task } from '../src/core/task.js';
 import { cpuBackend } from '../src/dense/wasm/backend.js';
@@ -40,17 +39,9 @@ export function checkResult(
 
 /** The paper's problem with four actuators, frozen at t = 0.1, in standard form. */
 export async function frozenProblem(refine: number): Promise<Frozen> {
-  const study = new Study(
-    resolveWith(paperProblem(), {}),
-    { backend: 'cpu', method: 'doubling', solver: 'dense', tolerance: 0 },
-    new Task(),
-  );
-  const model = await study.model(refine);
-  const system = denseSystem(
-    { model, loads: study.loads(model, study.setup.actuators) },
-    toDense(model.mass),
-  );
-  return { A: system.A(0.1), B: system.B(0.1), Q: system.Q(0.1) };
+  const { study, placements } = await prepare(paperProblem(), {}, []);
+  const { A, B, Q } = denseSystem(await study.lq(await study.level(refine), placements[0]), 1);
+  return { A: A(0.1), B, Q };
 }
 
 /** The scaled residual of a solution, which must also be stabilising. */

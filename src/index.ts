@@ -9,7 +9,16 @@ export type {
 } from './api/algebraic.js';
 export { benchmark, type Benchmark, type BenchmarkRow } from './api/benchmark.js';
 export { compare, computeGain, simulate } from './api/control.js';
-export type { CompareOptions, Comparison, GainOptions, GainResult, SimulateOptions } from './api/control.js';
+export type {
+  CompareOptions,
+  Comparison,
+  ComputedGain,
+  ComputeGainOptions,
+  GainOptions,
+  GainResult,
+  SimulateOptions,
+} from './api/control.js';
+export { type ExportedPlant, type ExportOptions, exportPlant } from './api/export.js';
 export { careLowRank, lyapLowRank } from './api/low-rank.js';
 export type {
   LowRankLyapunovInput,
@@ -19,12 +28,11 @@ export type {
   LowRankRiccatiResult,
 } from './api/low-rank.js';
 export type { MatrixInput } from './api/matrices.js';
-export { evaluateNumber, paperProblem, readMesh, readProblem } from './api/problem.js';
+export { evaluateNumber, paperProblem, readMesh, readPlant, readProblem } from './api/problem.js';
 export { differentialRiccati, periodicRiccati } from './api/varying.js';
 export type { PeriodicResult, VaryingOptions, VaryingResult } from './api/varying.js';
 export type { VaryingInput } from './api/varying-input.js';
-export type { Gain } from './control/gain/gain.js';
-export type { Feedback, Frame, Run } from './control/run.js';
+export { formatRate } from './control/rate.js';
 export { type ErrorCode, RiccatiError } from './core/errors.js';
 export type { Matrix, SparseMatrix } from './core/matrix.js';
 export type { Progress } from './core/task.js';
@@ -35,4 +43,6 @@ export type { Box } from './fem/placement.js';
 export { decodeGain, encodeGain } from './formats/gain.js';
 export { seriesCsv } from './formats/series.js';
 export { formatProblem } from './problem/parse.js';
-export type { Problem } from './problem/problem.js';
+export type { PlantProblem, Problem } from './problem/problem.js';
+export type { Feedback, Frame, Run } from './study/run.js';
+export type { Gain } from './study/stored-gain.js';

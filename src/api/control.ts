@@ -1,23 +1,16 @@
-import { evaluate, type FrameCounts } from '../control/evaluate.js';
 import type { GainReport } from '../control/gain/design.js';
-import type { Gain } from '../control/gain/gain.js';
 import type { Solver } from '../control/gain/plan.js';
-import type { Model } from '../control/model.js';
-import type { Feedback, Run, RunSettings } from '../control/run.js';
-import { type Candidate, free, Study } from '../control/study.js';
 import { badInput, RiccatiError } from '../core/errors.js';
-import { Task } from '../core/task.js';
-import { checkAdapter } from '../dense/choice.js';
-import type { Problem } from '../problem/problem.js';
-import {
-  checkSolveOptions,
-  oneOf,
-  positive,
-  type Provenance,
-  type SolveOptions,
-  wholeNumber,
-} from './options.js';
-import { noticesOfMesh, resolveWith } from './problem.js';
+import { checkGainSize } from '../formats/gain.js';
+import type { PlantProblem } from '../problem/problem.js';
+import { evaluate } from '../study/evaluate.js';
+import type { Feedback, Run, UsedSettings } from '../study/run.js';
+import { lengthNotice, pricesOf, stepsOf } from '../study/settings.js';
+import { located } from '../study/setup.js';
+import { type Gain, isGain } from '../study/stored-gain.js';
+import { type Candidate, free } from '../study/study.js';
+import { oneOf, type Provenance, type SolveOptions, wholeNumber } from './options.js';
+import { prepare, single } from './prepare.js';
 
 /** How a Riccati gain is computed. */
 export interface GainOptions extends SolveOptions {
@@ -29,6 +22,14 @@ export interface GainOptions extends SolveOptions {
   readonly actuators?: number;
   /** In place of `simulation.refine`. */
   readonly refine?: number;
+  /** Other values for some of the problem's `parameters`. */
+  readonly parameters?: Readonly<Record<string, number | string>>;
+}
+
+/** The options of `computeGain`. */
+export interface ComputeGainOptions extends GainOptions {
+  /** Refuses, before it is computed, a gain that is too large for a file. */
+  readonly storable?: boolean;
 }
 
 /** The options of `compare`. A list of actuator counts or of refinements gives runs for each. */
@@ -52,7 +53,7 @@ export interface SimulateOptions extends CompareOptions {
 
 /** The runs of `compare` or `simulate`. */
 export interface Comparison extends Provenance {
-  readonly settings: RunSettings;
+  readonly settings: UsedSettings;
   readonly runs: readonly Run[];
 }
 
@@ -61,105 +62,75 @@ export interface GainResult extends Provenance, GainReport {
   readonly gain: Gain;
 }
 
-const DEFAULT_TOLERANCE = 3e-5;
+/** The same, with what it was computed for. */
+export interface ComputedGain extends GainResult {
+  readonly refine: number;
+  /** ½y₀ᵀΠ(0)y₀, or null where the given `riccati.step` ruins it. */
+  readonly optimalCost: number | null;
+  readonly settings: Pick<UsedSettings, 'rate' | 'beta' | 'prices' | 'riccatiStep'>;
+}
+
 const RUN_OPTIONS = ['gainMesh', 'frames', 'gainFrames'];
 
-function listOf(
-  name: string,
-  value: number | readonly number[] | undefined,
-  least: number,
-): (number | undefined)[] {
-  if (value === undefined) return [undefined];
-  const values = [...new Set([value].flat())];
-  if (values.length === 0) throw badInput(`${name} is an empty list`, name);
-  return values.map((item) => wholeNumber(name, item, least));
-}
-
-/** Checks everything that can be checked before any work. */
-async function prepare(
-  problem: Problem,
-  options: CompareOptions,
-  more: string[],
-): Promise<{ study: Study; levels: number[]; placements: Study['setup']['actuators'][] }> {
-  const { choice, method } = checkSolveOptions(options, [
-    'solver',
-    'tolerance',
-    'actuators',
-    'refine',
-    ...more,
-  ]);
-  const solver = oneOf('solver', options.solver, ['auto', 'dense', 'reduced']);
-  const tolerance = positive('tolerance', options.tolerance ?? DEFAULT_TOLERANCE);
-  const counts = listOf('actuators', options.actuators, 1);
-  const setups = listOf('refine', options.refine, 0).map((refine) =>
-    resolveWith(problem, { count: counts[0], refine }),
-  );
-  const placements = counts.map(
-    (count, i) => (i === 0 ? setups[0] : resolveWith(problem, { count, refine: 0 })).actuators,
-  );
-  await checkAdapter(choice);
-  const task = new Task(options);
-  for (const notice of noticesOfMesh(problem)) task.notice(notice);
-  const study = new Study(setups[0], { backend: choice, method, solver, tolerance }, task);
-  return { study, levels: setups.map(({ simulation }) => simulation.refine), placements };
-}
-
 async function runFeedbacks(
-  problem: Problem,
+  problem: PlantProblem,
   options: CompareOptions & { gain?: Gain },
   feedbacks: Feedback[],
   more: string[],
 ): Promise<Comparison> {
   const { study, levels, placements } = await prepare(problem, options, [...RUN_OPTIONS, ...more]);
+  const { setup, task } = study;
   const gainMesh = oneOf('gainMesh', options.gainMesh, ['coarse', 'fine']);
-  const counts: FrameCounts = {
-    frames: wholeNumber('frames', options.frames ?? 0, 0),
-    gainFrames: wholeNumber('gainFrames', options.gainFrames ?? 0, 0),
-  };
-  if (feedbacks.includes('riccati') && !options.gain) {
-    for (const placement of placements)
-      await study.plan(gainMesh === 'fine' ? Math.max(...levels) : 0, placement);
-  }
-  const candidatesOn = async (model: Model): Promise<Candidate[]> => {
-    // A mistake in any placement shows before the first gain is computed.
-    for (const placement of placements) study.loads(model, placement);
-    const candidates = feedbacks.includes('none') ? [free] : [];
-    for (const placement of placements) {
-      if (feedbacks.includes('oblique')) candidates.push(await study.oblique(model, placement));
-      if (!feedbacks.includes('riccati')) continue;
-      candidates.push(
-        await (options.gain
-          ? study.stored(model, placement, options.gain)
-          : study.riccati(model, placement, gainMesh)),
-      );
+  const frames = wholeNumber('frames', options.frames ?? 0, 0);
+  const gainFrames = wholeNumber('gainFrames', options.gainFrames ?? 0, 0);
+  return located(setup, async () => {
+    if (feedbacks.includes('riccati') && !options.gain)
+      for (const placement of placements)
+        await study.plan(gainMesh === 'fine' ? Math.max(...levels) : 0, placement);
+    const runs: Run[] = [];
+    for (const refine of levels) {
+      const level = await study.level(refine);
+      // A mistake in any placement shows before the first gain is computed.
+      for (const placement of placements) level.install(placement);
+      const until = await study.until(placements[0]);
+      const candidates: Candidate[] = feedbacks.includes('none') ? [free] : [];
+      for (const placement of placements) {
+        if (feedbacks.includes('oblique')) candidates.push(await study.oblique(level, placement));
+        if (!feedbacks.includes('riccati')) continue;
+        candidates.push(
+          await (options.gain
+            ? study.stored(level, placement, options.gain, until)
+            : study.riccati(level, placement, gainMesh)),
+        );
+      }
+      runs.push(...(await evaluate(study, level, candidates, { until, frames, gainFrames })));
     }
-    return candidates;
-  };
-  const runs: Run[] = [];
-  for (const level of levels) {
-    const model = await study.model(level);
-    runs.push(...(await evaluate(model, await candidatesOn(model), counts, study.task)));
-  }
-  const {
-    riccati: { rate, beta },
-    oblique: { lambda },
-    simulation: { until },
-  } = study.setup;
-  const backend = runs.find(({ gain }) => gain?.backend.name === 'webgpu')?.gain?.backend ?? { name: 'wasm' };
-  return { backend, settings: { rate, beta, lambda, until }, runs, notices: study.task.notices };
+    const [rate, lambda, until] = [
+      await study.rate(),
+      await study.lambda(placements[0]),
+      await study.until(placements[0]),
+    ];
+    const settings = { rate, ...pricesOf(setup), lambda, until, ...stepsOf(study, runs) };
+    const notice = lengthNotice(setup, settings, runs);
+    if (notice) task.notice(notice);
+    const backend = runs.find(({ gain }) => gain?.backend.name === 'webgpu')?.gain?.backend ?? {
+      name: 'wasm',
+    };
+    return { backend, settings, runs, notices: task.notices };
+  });
 }
 
 /** Runs the free system, the oblique feedback and the Riccati feedback. One that is unavailable is a run that says why. */
-export function compare(problem: Problem, options: CompareOptions = {}): Promise<Comparison> {
+export function compare(problem: PlantProblem, options: CompareOptions = {}): Promise<Comparison> {
   return runFeedbacks(problem, options, ['none', 'oblique', 'riccati'], []);
 }
 
 /** Runs one feedback. If it is unavailable, that is an error: `singular` for the oblique one, else `not-stabilizable`. */
-export async function simulate(problem: Problem, options: SimulateOptions): Promise<Comparison> {
+export async function simulate(problem: PlantProblem, options: SimulateOptions): Promise<Comparison> {
   const feedback = oneOf('feedback', options?.feedback ?? 'missing', ['none', 'oblique', 'riccati']);
   if (options.gain !== undefined && feedback !== 'riccati')
     throw badInput('a gain goes only with the riccati feedback', 'gain');
-  if (options.gain !== undefined && !(options.gain?.gains instanceof Float64Array)) {
+  if (options.gain !== undefined && !isGain(options.gain)) {
     throw badInput('gain must be what decodeGain gives, or the `gain` in the result of computeGain', 'gain');
   }
   const result = await runFeedbacks(problem, options, [feedback], ['feedback', 'gain']);
@@ -169,11 +140,28 @@ export async function simulate(problem: Problem, options: SimulateOptions): Prom
 }
 
 /** The Riccati gain on the problem's mesh after `refine` refinements. Its decay rate is checked on that mesh. */
-export async function computeGain(problem: Problem, options: GainOptions = {}): Promise<GainResult> {
-  const { study, levels, placements } = await prepare(problem, options, []);
-  if (levels.length * placements.length > 1)
-    throw badInput('a gain is for one refinement and one count of actuators, not a list');
-  await study.plan(levels[0], placements[0]);
-  const { gain, report } = await study.gain(await study.model(levels[0]), placements[0]);
-  return { gain, ...report, notices: study.task.notices };
+export async function computeGain(
+  problem: PlantProblem,
+  options: ComputeGainOptions = {},
+): Promise<ComputedGain> {
+  const prepared = await prepare(
+    problem,
+    options,
+    ['storable'],
+    options?.storable ? checkGainSize : undefined,
+  );
+  const { study, refine, placement } = single(prepared, 'a gain');
+  return located(study.setup, async () => {
+    await study.plan(refine, placement);
+    const { gain, report, isRuined } = await study.gain(await study.level(refine), placement);
+    const settings = { rate: await study.rate(), ...pricesOf(study.setup), ...stepsOf(study, []) };
+    return {
+      gain,
+      ...report,
+      refine,
+      optimalCost: isRuined ? null : gain.optimalCost,
+      settings,
+      notices: study.task.notices,
+    };
+  });
 }

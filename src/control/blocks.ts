@@ -1,48 +1,125 @@
-// Blocks of vectors, stored with the `width` values of each unknown side by side, and their small products.
+// Blocks of a few vectors, stored with the `width` values of each unknown side by side, and their small products.
 import { Matrix as SmallMatrix } from 'ml-matrix';
-import type { Matrix } from '../core/matrix.js';
+import { type Matrix, zeros } from '../core/matrix.js';
 
-const BAND = 256;
-
-export function column(
-  block: Float64Array,
-  width: number,
-  index: number,
-  out: Float64Array = new Float64Array(block.length / width),
-): Float64Array {
+export function column(block: Float64Array, width: number, index: number): Float64Array {
+  const out = new Float64Array(block.length / width);
   for (let i = 0; i < out.length; i++) out[i] = block[i * width + index];
   return out;
 }
 
-export function setColumn(block: Float64Array, width: number, index: number, values: Float64Array): void {
-  for (let i = 0; i < values.length; i++) block[i * width + index] = values[i];
+export function fromColumns(columns: readonly Float64Array[]): Float64Array {
+  const width = columns.length;
+  const block = new Float64Array(columns[0].length * width);
+  columns.forEach((values, c) => {
+    for (let i = 0; i < values.length; i++) block[i * width + c] = values[i];
+  });
+  return block;
 }
 
-/** The inner product of each column of x with the same column of y. */
-export function columnDots(x: Float64Array, y: Float64Array, width: number): number[] {
-  return Array.from({ length: width }, (_, c) => {
+export function sideBySide(blocks: readonly Matrix[]): Matrix {
+  if (blocks.length === 1) return blocks[0];
+  const result = zeros(
+    blocks[0].rows,
+    blocks.reduce((sum, { cols }) => sum + cols, 0),
+  );
+  let first = 0;
+  for (const { rows, cols, data } of blocks) {
+    for (let i = 0, p = 0; i < rows; i++)
+      for (let q = i * result.cols + first, end = q + cols; q < end; q++) result.data[q] = data[p++];
+    first += cols;
+  }
+  return result;
+}
+
+/** The columns from `from` up to `to`. */
+export function columnRange({ rows, cols, data }: Matrix, from: number, to: number): Matrix {
+  const result = zeros(rows, to - from);
+  for (let i = 0, q = 0; i < rows; i++)
+    for (let p = i * cols + from; p < i * cols + to; p++) result.data[q++] = data[p];
+  return result;
+}
+
+/** Scales each column to the length 1, in place. */
+export function normalised(block: Matrix): Matrix {
+  const lengths = columnDots(block.data, block.data, block.cols).map(Math.sqrt);
+  scaleColumns(
+    block.data,
+    lengths.map((length) => (length > 0 ? 1 / length : 0)),
+  );
+  return block;
+}
+
+/** The inner product of each column of x with the same column of y, with a weight for each row if any is given. */
+export function columnDots(
+  x: Float64Array,
+  y: Float64Array,
+  width: number,
+  weights?: Float64Array,
+): number[] {
+  const dots: number[] = [];
+  for (let c = 0; c < width; c++) {
     let sum = 0;
-    for (let p = c; p < x.length; p += width) sum += x[p] * y[p];
-    return sum;
+    if (weights) for (let i = 0, p = c; p < x.length; i++, p += width) sum += weights[i] * x[p] * y[p];
+    else for (let p = c; p < x.length; p += width) sum += x[p] * y[p];
+    dots.push(sum);
+  }
+  return dots;
+}
+
+export function scaleColumns(block: Float64Array, factors: readonly number[]): void {
+  factors.forEach((factor, c) => {
+    if (factor !== 1) for (let p = c; p < block.length; p += factors.length) block[p] *= factor;
   });
 }
 
-/** AᵀB, for blocks of a few columns. */
-export function innerProducts(A: Matrix, B: Matrix): SmallMatrix {
-  const [{ rows, cols: m, data: x }, { cols: p, data: y }] = [A, B];
-  const sums = new Float64Array(m * p);
-  // Bands of rows stay in the cache while every pair of columns passes over them.
-  for (let top = 0; top < rows; top += BAND) {
-    const end = Math.min(top + BAND, rows);
-    for (let a = 0; a < m; a++) {
-      for (let b = 0; b < p; b++) {
-        let sum = 0;
-        for (let i = top; i < end; i++) sum += x[i * m + a] * y[i * p + b];
-        sums[a * p + b] += sum;
+/** RX for a few long rows R. Rows of X beyond their length are not read. */
+export function rowProducts({ rows, cols: n, data: R }: Matrix, { cols: width, data: X }: Matrix): Matrix {
+  const result = zeros(rows, width);
+  for (let c = 0; c < width; c++) {
+    // Four rows at a time keep four sums in flight, and read X a quarter as often.
+    for (let j = 0; j < rows; j += 4) {
+      const r0 = j * n;
+      const r1 = Math.min(j + 1, rows - 1) * n;
+      const r2 = Math.min(j + 2, rows - 1) * n;
+      const r3 = Math.min(j + 3, rows - 1) * n;
+      let s0 = 0;
+      let s1 = 0;
+      let s2 = 0;
+      let s3 = 0;
+      for (let i = 0, p = c; i < n; i++, p += width) {
+        const x = X[p];
+        s0 += R[r0 + i] * x;
+        s1 += R[r1 + i] * x;
+        s2 += R[r2 + i] * x;
+        s3 += R[r3 + i] * x;
       }
+      const sums = [s0, s1, s2, s3];
+      for (let k = 0; k < 4 && j + k < rows; k++) result.data[(j + k) * width + c] = sums[k];
     }
   }
-  return SmallMatrix.from1DArray(A.cols, B.cols, sums);
+  return result;
+}
+
+/** Column c of Y ← itself + αAv, for a block A. */
+export function addToColumn(
+  Y: Float64Array,
+  width: number,
+  c: number,
+  alpha: number,
+  A: Matrix,
+  v: Float64Array,
+): void {
+  const { rows, cols: m, data } = A;
+  for (let i = 0, q = 0; i < rows; i++) {
+    let sum = 0;
+    for (let j = 0; j < m; j++) sum += data[q++] * v[j];
+    Y[i * width + c] += alpha * sum;
+  }
+}
+
+export function toSmall({ rows, cols, data }: Matrix): SmallMatrix {
+  return SmallMatrix.from1DArray(rows, cols, data);
 }
 
 export function fromSmall(M: SmallMatrix): Matrix {

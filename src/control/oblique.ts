@@ -1,37 +1,26 @@
+// The oblique-projection feedback u = −(VᵀB)⁻¹Vᵀ(A + λE)x, under which VᵀEx decays at exactly λ.
 import {
   EigenvalueDecomposition,
   inverse,
   Matrix as SmallMatrix,
   SingularValueDecomposition,
 } from 'ml-matrix';
-import { dot, fromFunction, type Matrix, transpose } from '../core/matrix.js';
+import { addScaled, type Matrix, transpose } from '../core/matrix.js';
 import type { Task } from '../core/task.js';
-import { boundingBox, fillsBoundingBox } from '../fem/mesh.js';
-import type { Placement } from '../fem/placement.js';
-import { fromDense, multiply } from '../sparse/csr.js';
-import { innerProducts } from './blocks.js';
-import type { Loop } from './loop.js';
-import type { Model } from './model.js';
-import { eigenfunctions } from './spectrum.js';
+import { multiply } from '../sparse/csr.js';
+import { columnRange, fromSmall, rowProducts, toSmall } from './blocks.js';
+import type { Controller } from './controller.js';
+import type { Plant } from './plant.js';
+import { eigenfunctions, lowestModes } from './spectrum.js';
 
-/** Below this cosine of the largest angle between the actuators and E, the projection does not exist in practice. */
+/** Below this cosine of the largest angle between the actuators and V, the projection does not exist in practice. */
 const LEAST_COSINE = 1e-3;
 
-/** Products of cos(jπξ), j = 0…m−1, or of sin(jπξ), j = 1…m, with ξ running from 0 to 1 across the box. */
-function boxEigenfunctions({ space, setup }: Model, count: number): Matrix {
-  const { points, mesh, size } = space;
-  const { from, to } = boundingBox(mesh);
-  const d = mesh.dimension;
-  const m = Math.round(count ** (1 / d));
-  return fromFunction(size, count, (i, index) => {
-    let value = 1;
-    for (let axis = 0; axis < d; axis++) {
-      const j = Math.floor(index / m ** axis) % m;
-      const angle = (Math.PI * (points[i * d + axis] - from[axis])) / (to[axis] - from[axis]);
-      value *= setup.boundary === 'neumann' ? Math.cos(j * angle) : Math.sin((j + 1) * angle);
-    }
-    return value;
-  });
+/** A cosine that is rounding, on any mesh. */
+const ROUNDING = 1e-9;
+
+function innerProducts(A: Matrix, B: Matrix): SmallMatrix {
+  return toSmall(rowProducts(transpose(A), B));
 }
 
 /** F with FᵀGF = I for a Gram matrix G. A direction that G lacks gets a zero column. */
@@ -45,43 +34,54 @@ function whitening(gram: SmallMatrix): SmallMatrix {
     .mulRowVector(realEigenvalues.map((value) => (value > 1e-12 ? 1 / Math.sqrt(value) : 0)));
 }
 
-/** The test functions E of the projection. */
-export async function auxiliaryFunctions(
-  model: Model,
-  placement: Placement,
-  count: number,
-  task: Task,
-): Promise<Matrix> {
-  if ('count' in placement && fillsBoundingBox(model.space.mesh)) return boxEigenfunctions(model, count);
-  return eigenfunctions(model, count, 'The oblique feedback', task);
+/**
+ * The least cosine between V and the actuators. One on a wall is no function, and its length grows as the mesh is
+ * refined, so it is measured by its part along some more of the lowest modes.
+ */
+async function leastCosine({ dynamics, B, distributed }: Plant, V: Matrix, task: Task): Promise<number> {
+  const whiteV = whitening(innerProducts(V, { ...V, data: multiply(dynamics.E, V.data, V.cols) }));
+  const coupling = whiteV.transpose().mmul(innerProducts(V, B));
+  const cosine = (gram: SmallMatrix): number =>
+    Math.min(...new SingularValueDecomposition(coupling.mmul(whitening(gram))).diagonal);
+  const whole = cosine(innerProducts(B, dynamics.solveE(B)));
+  if (distributed || whole >= LEAST_COSINE || whole < ROUNDING) return whole;
+  const count = Math.min(dynamics.size, 2 * B.cols + 8);
+  const parts = innerProducts(columnRange((await lowestModes(dynamics, count, task)).vectors, 0, count), B);
+  return cosine(parts.transpose().mmul(parts));
 }
 
-/** u = (EᵀMU)⁻¹Eᵀ(S_ν + L⁰ + L¹ − λM)y, under which EᵀMy decays at exactly λ; or why there is no such feedback. */
-export function obliqueLoop(model: Model, loads: Matrix, E: Matrix): Loop | string {
-  const coupling = innerProducts(loads, E).transpose();
-  const gramE = innerProducts(E, { ...E, data: multiply(model.mass, E.data, E.cols) });
-  const cosines = whitening(gramE)
-    .transpose()
-    .mmul(coupling)
-    .mmul(whitening(innerProducts(loads, model.solveMass(loads))));
-  const least = Math.min(...new SingularValueDecomposition(cosines).diagonal);
+/** The test functions V: those that the plant knows, or else the lowest eigenvectors of (S, E). */
+export async function testFunctionsOf(plant: Plant, task: Task): Promise<Matrix> {
+  return plant.testFunctions ?? eigenfunctions(plant.dynamics, plant.B.cols, 'The oblique feedback', task);
+}
+
+/** The controller, or why there is none. */
+export async function obliqueController(
+  plant: Plant,
+  lambda: number,
+  task: Task,
+): Promise<Controller | string> {
+  const { dynamics, B } = plant;
+  if (B.cols > dynamics.size)
+    return 'the oblique projection does not exist: there are more actuators than unknowns';
+  const V = await testFunctionsOf(plant, task);
+  const least = await leastCosine(plant, V, task);
   if (!(least >= LEAST_COSINE)) {
-    const cause = `a combination of the lowest ${E.cols} eigenfunctions is orthogonal to every actuator (cosine ${least.toExponential(0)})`;
+    const cause = `a combination of the lowest ${V.cols} eigenfunctions is orthogonal to every actuator (cosine ${least.toExponential(0)})`;
     return `the oblique projection does not exist: ${cause}; spread the actuators more evenly`;
   }
-  const [solver, { data: tests }, n] = [
-    inverse(coupling)
-      .to2DArray()
-      .map((row) => Float64Array.from(row)),
-    transpose(E),
-    E.rows,
-  ];
+  const W = rowProducts(fromSmall(inverse(innerProducts(V, B))), transpose(V));
+  const WE = transpose({ ...V, data: multiply(dynamics.E, transpose(W).data, B.cols) });
   return {
-    loads: fromDense(transpose(loads)),
-    input({ shiftedOperator }) {
-      const drift = shiftedOperator(model.setup.oblique.lambda);
-      const moments = Float64Array.from(solver, (_, j) => dot(tests.subarray(j * n, (j + 1) * n), drift));
-      return Float64Array.from(solver, (row) => dot(row, moments));
+    B,
+    varies: dynamics.A.varies,
+    gainOn(X) {
+      const WEX = rowProducts(WE, X);
+      return (time) => {
+        const KX = rowProducts(W, { ...X, data: multiply(dynamics.A.at(time), X.data, X.cols) });
+        addScaled(KX.data, lambda, WEX.data);
+        return KX;
+      };
     },
   };
 }

@@ -29,6 +29,11 @@ export class Task {
     if (!this.notices.includes(text)) this.notices.push(text);
   }
 
+  /** A link to the same caller, for a trial whose notices are not the result's. */
+  withoutNotices(): Task {
+    return new Task(this.options);
+  }
+
   progress(stage: string, fraction: number): void {
     this.options.onProgress?.({ stage, fraction });
   }

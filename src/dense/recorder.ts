@@ -69,6 +69,16 @@ export class Recorder {
     });
   }
 
+  /** Makes `next` belong to the scope that owns `old`, and `old` to the scope that owned `next`. Gives `next`. */
+  supersede(old: Tile, next: Tile): Tile {
+    const [outer, inner] = [old, next].map(({ store }) =>
+      this.scopes.find((scope) => scope.includes(store))!,
+    );
+    const [i, j] = [outer.indexOf(old.store), inner.indexOf(next.store)];
+    [outer[i], inner[j]] = [next.store, old.store];
+    return next;
+  }
+
   /** Runs `body`, and on every exit frees the matrices that it made, except those in its result. */
   scope<Result>(body: () => Result): Result {
     this.scopes.push([]);

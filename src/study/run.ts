@@ -1,10 +1,10 @@
 // The results of runs, as callers see them.
 import type { GainReport } from '../control/gain/design.js';
+import type { Scheme } from '../control/runs/trajectory.js';
 import type { Matrix } from '../core/matrix.js';
 import type { Mesh } from '../fem/mesh.js';
 import type { Box } from '../fem/placement.js';
 import type { Site, WallPart } from '../pde/discretisation.js';
-import type { Scheme } from './setup.js';
 import type { Gain } from './stored-gain.js';
 
 /** `none` is the free system. */

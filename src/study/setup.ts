@@ -1,4 +1,6 @@
+import type { Scheme } from '../control/runs/trajectory.js';
 import type { Time } from '../control/time.js';
+import { RiccatiError } from '../core/errors.js';
 import type { Matrix, SparseMatrix } from '../core/matrix.js';
 import type { Pde, Placement } from '../pde/pde.js';
 
@@ -16,9 +18,6 @@ export interface MatrixSystem {
   readonly C?: Matrix;
   readonly x0?: Float64Array;
 }
-
-/** The paper's Crank–Nicolson/Adams–Bashforth scheme, or an L-stable one. */
-export type Scheme = 'cnab' | 'implicit';
 
 /** A checked problem. A value that is absent is the product's to choose. */
 export interface Setup {
@@ -55,4 +54,16 @@ export interface Setup {
    * A key that has a default and is not given is said to be the default.
    */
   locate(key: string): string;
+}
+
+/** Runs `job`, and puts the file and line before the message of an error that names a key and not yet its place. */
+export async function located<Result>(setup: Setup, job: () => Result | Promise<Result>): Promise<Result> {
+  try {
+    return await job();
+  } catch (error) {
+    if (!(error instanceof RiccatiError) || !error.key || error.key === 'gain') throw error;
+    const place = setup.locate(error.key);
+    if (error.message.startsWith(place)) throw error;
+    throw new RiccatiError(error.code, `${place}: ${error.message}`, error.key);
+  }
 }

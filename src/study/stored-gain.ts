@@ -1,4 +1,4 @@
-import type { Schedule } from '../control/gain/schedule.js';
+import { expanded, type Gains, type Schedule } from '../control/gain/schedule.js';
 import type { Matrix } from '../core/matrix.js';
 
 /** A Riccati gain, for u = −K(t)y, with what tells which problem it belongs to. */
@@ -30,4 +30,43 @@ export interface Signature {
   readonly course: Float64Array;
   /** μ̄, then the price of each actuator. */
   readonly prices: Float64Array;
+}
+
+export type Identity = Omit<Gain, 'times' | 'period' | 'gains' | 'optimalCost'>;
+
+/** The factors of each gain whose `gains` nobody has asked for. Once they are out, they may have been changed. */
+const factored = new WeakMap<Gain, Gains>();
+
+/** A factored gain is multiplied out when its `gains` are first read. */
+export function toGain(gains: Gains, optimalCost: number, identity: Identity): Gain {
+  const { times, period } = gains;
+  let entries = gains.basis ? undefined : gains.rows.data;
+  const gain = {
+    times,
+    period,
+    get gains(): Float64Array {
+      factored.delete(gain);
+      return (entries ??= expanded(gains).data);
+    },
+    optimalCost,
+    ...identity,
+  };
+  if (gains.basis) factored.set(gain, gains);
+  return gain;
+}
+
+/** The gain's rows, factored if they still are. */
+export function gainsOf(gain: Gain): Gains {
+  const { times, period, loads } = gain;
+  return (
+    factored.get(gain) ?? {
+      times,
+      period,
+      rows: { rows: times.length * loads.cols, cols: loads.rows, data: gain.gains },
+    }
+  );
+}
+
+export function isGain(value: unknown): value is Gain {
+  return factored.has(value as Gain) || (value as Gain | undefined)?.gains instanceof Float64Array;
 }

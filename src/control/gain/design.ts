@@ -1,22 +1,21 @@
-import { isBreakdown, RiccatiError } from '../../core/errors.js';
-import { type Matrix, maxAbs } from '../../core/matrix.js';
+// A gain that can be trusted: its steps are chosen or checked, and its closed loop's rate is measured.
+import { badInput, isBreakdown, RiccatiError } from '../../core/errors.js';
+import { maxAbs } from '../../core/matrix.js';
 import type { Task } from '../../core/task.js';
 import type { Backend, BackendInfo } from '../../dense/backend.js';
 import { onBackend } from '../../dense/choice.js';
-import { checkDenseMemory } from '../../equations/memory.js';
-import { noIterations } from '../../equations/newton.js';
-import { inPrecisions } from '../../equations/precisions.js';
 import type { Method } from '../../equations/riccati.js';
-import { type Decay, decayRates, rateAccuracy, rateWanted } from '../decay.js';
-import type { Model } from '../model.js';
-import { samplingError } from '../sampling.js';
-import { modeWeight } from '../spectrum.js';
-import { denseGain, type Solved } from './dense.js';
-import { type Gain, riccatiLoop, weightsAt } from './gain.js';
-import { identityOf } from './identity.js';
-import { gridOf } from './in-time.js';
-import { type GainSettings, needsFloat64, planGain, type Solver, solverFor, USE_REDUCED } from './plan.js';
-import { reducedGain, type Reduction } from './reduced/index.js';
+import { type Decay, decayOf } from '../decay/decay.js';
+import type { Lq } from '../plant.js';
+import { formatRate, reachesRate } from '../rate.js';
+import { lengthOf } from '../time.js';
+import { formatError, roundedDown, RUINED, SPOILED } from '../tolerances.js';
+import { type Equation, gridOf } from './in-time.js';
+import { type GainSettings, planGain, type Solver } from './plan.js';
+import type { Reduction } from './reduced/index.js';
+import { gainController, type Gains } from './schedule.js';
+import { sizesOf, type SolvedGain, solveGain } from './solve.js';
+import { looksResolved, neededSteps, seesCoefficients, type StepVerdict } from './steps.js';
 
 /** How a gain was computed. `basisSize` and `errorEstimate` come with the reduced solver. */
 export interface GainReport extends Partial<Reduction> {
@@ -30,96 +29,143 @@ export interface GainReport extends Partial<Reduction> {
   readonly history: readonly number[];
 }
 
-export interface Designed {
-  readonly gain: Gain;
+export interface Design {
+  readonly gains: Gains;
+  /** Where the given step ruins the optimal cost, this is that of a step that does not. */
+  readonly optimalCost: number;
+  readonly isRuined: boolean;
+  /** The time step of the equation, if it has one. */
+  readonly step?: number;
   readonly report: GainReport;
-  /** On its own mesh, where the problem has no horizon. */
+  /** On its own plant, where that has no horizon. */
   readonly decay?: Decay;
 }
 
-function notStabilizable({ setup }: Model, actuators: number, evidence: string): RiccatiError {
-  const these = actuators === 1 ? 'this actuator' : `these ${actuators} actuators`;
+/** Without a step, one is chosen. A step that is not `obeyed` is a default, and is kept only if it is good. */
+export interface GainRequest {
+  readonly pace: number;
+  readonly step?: number;
+  readonly obeyed: boolean;
+  /** Told the number of times before the gain is computed, and may refuse it. */
+  readonly onTimes?: (times: number) => void;
+}
+
+/** A default step is not worth its time beyond this many. */
+const MOST_DEFAULT_STEPS = 4000;
+
+export function stepsFor(length: number, step: number): number {
+  return Math.max(1, Math.floor(length / step + 1e-9));
+}
+
+function notStabilizable({ plant, rate }: Lq, evidence: string): RiccatiError {
+  const these = plant.B.cols === 1 ? 'this actuator' : `these ${plant.B.cols} actuators`;
   const advice = 'add actuators, move them off the lines of symmetry, or lower riccati.rate';
   return new RiccatiError(
     'not-stabilizable',
-    `${these} cannot stabilise the system at rate ${setup.riccati.rate} (${evidence}): ${advice}`,
+    `${these} cannot stabilise the system at rate ${Number(rate.toPrecision(6))} (${evidence}): ${advice}`,
   );
 }
 
-/** A small residual proves nothing alone: a gain counts only if the rate that it gives on its own mesh reaches μ̄. */
-async function verifiedDecay(model: Model, gain: Gain, task: Task): Promise<Decay | undefined> {
-  const { horizon } = model.setup.riccati;
-  if (!Number.isFinite(maxAbs(gain.gains)))
-    throw notStabilizable(model, gain.loads.cols, 'the gain overflows');
-  if (horizon !== undefined) return undefined;
-  const wanted = rateWanted(model);
-  // The slow modes need no shorter step on a finer mesh, and if the scheme does, the step is halved anyway.
-  const [decay] = await decayRates(model, [riccatiLoop(gain, gain.loads)], task, {
-    step: model.setup.simulation.step,
-    wanted,
-  });
-  if (decay.rate > wanted) return decay;
-  const reached = Number.isNaN(decay.rate)
-    ? 'the gain found is so large that it blows up at any step near simulation.step; if that is meant, shorten the step'
-    : `the gain found at this riccati.step gives ${decay.rate.toPrecision(3)}`;
-  throw notStabilizable(model, gain.loads.cols, reached);
+/** A small residual proves nothing alone: a gain counts only if the rate that it gives on its own plant reaches μ̄. */
+async function verifiedDecay({ lq, pace }: Equation, gains: Gains, task: Task): Promise<Decay | undefined> {
+  const { dynamics, B } = lq.plant;
+  if (!Number.isFinite(maxAbs(gains.rows.data))) throw notStabilizable(lq, 'the gain overflows');
+  if (dynamics.time.kind === 'horizon') return undefined;
+  const decay = await decayOf(dynamics, gainController(gains, B), pace, task);
+  if (reachesRate(decay.rate, lq.rate) && !decay.neutral) return decay;
+  throw notStabilizable(lq, `the gain found gives ${decay.neutral ? 0 : formatRate(decay.rate)}`);
 }
 
-function noticeCoarseSteps(model: Model, task: Task): void {
-  const grid = gridOf(model.setup);
-  if (
-    !grid ||
-    samplingError(model, grid.start, grid.length)(grid.steps, 'middles') <= 5 * rateAccuracy(model, 0)
-  )
-    return;
-  const cut = `${grid.steps} step${grid.steps === 1 ? '' : 's'}`;
-  task.notice(
-    `With ${cut}, riccati.step samples the coefficients badly, so the gain and its optimal cost are rough: shorten it.`,
-  );
+function isSpoiled({ errors }: StepVerdict): boolean {
+  return errors !== undefined && !(Math.max(errors.gain, errors.cost) <= SPOILED);
 }
 
-/** The Riccati gain of a model, verified. */
 export async function designGain(
-  model: Model,
-  loads: Matrix,
+  lq: Lq,
+  request: GainRequest,
   settings: GainSettings,
   task: Task,
-): Promise<Designed> {
-  const { setup, size } = model;
-  const { method, tolerance } = settings;
-  await planGain(setup, size, loads.cols, settings);
-  noticeCoarseSteps(model, task);
-  const stage = `Riccati gain, ${loads.cols} actuator${loads.cols === 1 ? '' : 's'}`;
-  const design = { model, loads, weight: await modeWeight(model, task), method, stage };
-  const solveOn = (backend: Backend, solver: Solver): Promise<Solved & Partial<Reduction>> =>
-    inPrecisions(backend, task, (precisions) => {
-      const solve = { ...precisions, iterations: noIterations() };
-      if (solver === 'reduced') return reducedGain(solve, design, tolerance);
-      checkDenseMemory(size, backend, needsFloat64(setup, method), USE_REDUCED);
-      return denseGain(solve, design);
-    }).catch((error: unknown) => {
-      throw isBreakdown(error)
-        ? notStabilizable(
-            model,
-            loads.cols,
-            'a mode is out of reach, or nearly so, and the Riccati equation has no stabilising solution',
-          )
-        : error;
-    });
+): Promise<Design> {
+  const { dynamics, B } = lq.plant;
+  const { pace, step, obeyed } = request;
+  const length = lengthOf(dynamics.time);
+  const stage = `Riccati gain, ${B.cols} actuator${B.cols === 1 ? '' : 's'}`;
+  const asked: Equation = {
+    lq,
+    pace,
+    steps: step ? stepsFor(length, step) : 1,
+    method: settings.method,
+    stage,
+  };
+  const blameActuators = (error: unknown): never => {
+    if (!isBreakdown(error) || error.message.includes('cannot stabilise')) throw error;
+    throw notStabilizable(
+      lq,
+      'a mode is out of reach, or nearly so, and the Riccati equation has no stabilising solution',
+    );
+  };
+  const varies = gridOf(asked) !== undefined;
+  const isTried = !varies || obeyed || (step !== undefined && asked.steps <= MOST_DEFAULT_STEPS);
+  let trials: Promise<StepVerdict> | undefined;
+  const judge = (): Promise<StepVerdict> =>
+    (trials ??= neededSteps(asked, isTried, task).catch(blameActuators));
+  const cure = ({ steps }: StepVerdict): string => `use ${roundedDown(length / steps)} or less, or remove it`;
 
-  const { result, backend } = await onBackend(settings.backend, size, task, async (chosen) => {
-    const solver = solverFor(setup, size, settings, chosen);
-    const { times, gains, costs, ...rest } = await solveOn(chosen, solver);
-    const facts = { solver, ...rest };
-    const schedule = { times: Float64Array.from(times), period: times.length > 1 ? (setup.period ?? 0) : 0 };
-    const optimalCost = weightsAt(schedule, 0).reduce((sum, [j, share]) => sum + share * costs[j], 0);
-    const gain = { ...schedule, gains, optimalCost, ...identityOf(model, loads) };
-    return { gain, facts, decay: await verifiedDecay(model, gain, task) };
+  const attempt = async (
+    equation: Equation,
+    backend: Backend,
+  ): Promise<SolvedGain & { equation: Equation; decay?: Decay }> => {
+    await planGain(sizesOf(equation), settings);
+    request.onTimes?.(sizesOf(equation).times);
+    const solved = await solveGain(equation, settings, backend, task).catch(blameActuators);
+    return { ...solved, equation, decay: await verifiedDecay(equation, solved.gains, task) };
+  };
+  const { result, backend } = await onBackend(settings.backend, dynamics.size, task, async (chosen) => {
+    if (!varies) return attempt(asked, chosen);
+    if (obeyed || (isTried && (seesCoefficients(asked) || !isSpoiled(await judge())))) {
+      try {
+        const found = await attempt(asked, chosen);
+        if (looksResolved(asked, found) || !isSpoiled(await judge()) || obeyed) return found;
+      } catch (error) {
+        if (!isBreakdown(error) || !isSpoiled(await judge())) throw error;
+        if (obeyed)
+          throw badInput(
+            `${step} is too long to find a gain that stabilises: ${cure(await judge())}`,
+            'riccati.step',
+          );
+      }
+    }
+    return attempt({ ...asked, steps: (await judge()).steps }, chosen);
   });
-  const { gain, facts, decay } = result;
+
+  const { gains, equation, decay, optimalCost, ...facts } = result;
+  const verdict = await trials;
+  const errors = verdict && equation === asked && isSpoiled(verdict) ? verdict.errors : undefined;
+  const isRuined = errors !== undefined && !(errors.cost <= RUINED);
+  if (errors) {
+    const [cut, error] = [
+      `${asked.steps} step${asked.steps === 1 ? '' : 's'}`,
+      formatError(Math.max(errors.gain, errors.cost)),
+    ];
+    task.notice(
+      `With ${cut}, riccati.step makes the gain or its optimal cost wrong by ${error}${isRuined ? ', so that cost is withheld' : ''}: ${cure(verdict!)}.`,
+    );
+  } else if (verdict?.settled === false)
+    task.notice(
+      'The gain does not settle as riccati.step is shortened, so it and its optimal cost are rough.',
+    );
   return {
-    gain,
+    gains,
     decay,
-    report: { method, backend, unknowns: size, rate: decay?.rate ?? null, ...facts },
+    isRuined,
+    optimalCost: isRuined ? errors.optimalCost : optimalCost,
+    step: varies ? length / equation.steps : undefined,
+    report: {
+      method: settings.method,
+      backend,
+      unknowns: dynamics.size,
+      rate: decay?.rate ?? null,
+      ...facts,
+    },
   };
 }

@@ -7,8 +7,6 @@ import { type BackendChoice, chosenAdapter } from '../../dense/choice.js';
 import { cpuBackend } from '../../dense/wasm/backend.js';
 import { checkDenseMemory } from '../../equations/memory.js';
 import type { Method } from '../../equations/riccati.js';
-import type { Setup } from '../setup.js';
-import { gridOf } from './in-time.js';
 import { expectedBasisSize } from './reduced/index.js';
 
 /** `dense` solves the N×N equation; `reduced` solves it in a subspace that grows until the gain is accurate. */
@@ -21,24 +19,28 @@ export interface GainSettings {
   readonly tolerance: number;
 }
 
+/** What the plan of a gain depends on. */
+export interface Sizes {
+  readonly unknowns: number;
+  readonly actuators: number;
+  /** The number of eigenfunctions that are weighed, or 0. */
+  readonly modes: number;
+  /** The times at which the gain is kept: 1 where nothing varies. */
+  readonly times: number;
+  readonly periodic: boolean;
+}
+
 /** The most unknowns at which the dense solver is the quicker one, on the CPU and on a hardware GPU. */
 const DENSE_ON_CPU = 600;
 const DENSE_ON_GPU = 4500;
-
-/** The reduced solver's blocks beside its basis, in vectors: sketches, their copies and the new directions. */
-const WORKING_VECTORS = 330;
 
 const MOST_GAIN_BYTES = 2 ** 32;
 
 export const USE_REDUCED = 'use --solver reduced';
 
-function gainEntries(setup: Setup, unknowns: number, actuators: number): number {
-  return ((gridOf(setup)?.steps ?? 0) + 1) * actuators * unknowns;
-}
-
 /** Whether the dense solve keeps N×N matrices on the CPU, whichever backend runs it. */
-export function needsFloat64(setup: Setup, method: Method): boolean {
-  return method === 'newton' || setup.period === undefined || !gridOf(setup);
+export function needsFloat64({ times, periodic }: Sizes, method: Method): boolean {
+  return method === 'newton' || !periodic || times === 1;
 }
 
 function tooLarge(what: string, bytes: number, limit: string, cure: string): RiccatiError {
@@ -47,48 +49,36 @@ function tooLarge(what: string, bytes: number, limit: string, cure: string): Ric
 
 /** The solver on the backend that will really run, which after a failure of the GPU is the CPU. */
 export function solverFor(
-  setup: Setup,
-  unknowns: number,
+  sizes: Sizes,
   settings: GainSettings,
   backend: Pick<Backend, 'info' | 'maxEntries'>,
 ): Solver {
+  const { unknowns } = sizes;
   if (settings.solver !== 'auto') return settings.solver;
   const allOnGpu =
     backend.info.software === false &&
-    !needsFloat64(setup, settings.method) &&
+    !needsFloat64(sizes, settings.method) &&
     2 * unknowns ** 2 <= backend.maxEntries;
   return unknowns <= (allOnGpu ? DENSE_ON_GPU : DENSE_ON_CPU) ? 'dense' : 'reduced';
 }
 
 /** Refuses at once what cannot fit. */
-export async function planGain(
-  setup: Setup,
-  unknowns: number,
-  actuators: number,
-  settings: GainSettings,
-): Promise<void> {
+export async function planGain(sizes: Sizes, settings: GainSettings): Promise<void> {
+  const { unknowns, actuators, modes, times } = sizes;
   const coarser = 'compute the gain on a coarser mesh (a lower --refine, or --gain-mesh coarse)';
   const where = `on ${unknowns.toLocaleString('en-US')} unknowns`;
-  const gainBytes = 8 * gainEntries(setup, unknowns, actuators);
-  if (gainBytes > MOST_GAIN_BYTES)
-    throw tooLarge(
-      `the gain ${where}`,
-      gainBytes,
-      'the limit of 4 GB',
-      `lengthen riccati.step, or ${coarser}`,
-    );
-
-  if (solverFor(setup, unknowns, settings, cpuBackend()) === 'dense') {
+  const checkGainBytes = (what: string, bytes: number): void => {
+    if (bytes > MOST_GAIN_BYTES) throw tooLarge(what, bytes, 'the limit of 4 GB', 'lengthen riccati.step');
+  };
+  if (solverFor(sizes, settings, cpuBackend()) === 'dense') {
     // A GPU's own limits are checked when its device is open.
-    const onCpu = needsFloat64(setup, settings.method) || !(await chosenAdapter(settings.backend, unknowns));
+    const onCpu = needsFloat64(sizes, settings.method) || !(await chosenAdapter(settings.backend, unknowns));
     if (onCpu) checkDenseMemory(unknowns, cpuBackend(), true, USE_REDUCED);
-    return;
+    return checkGainBytes(`the gain ${where}`, 8 * times * actuators * unknowns);
   }
-  const size = Math.min(unknowns, expectedBasisSize(setup, actuators));
-  const basisBytes = 8 * unknowns * (size + WORKING_VECTORS);
+  const size = Math.min(unknowns, expectedBasisSize(actuators, modes));
+  const basisBytes = 8 * unknowns * size;
   if (basisBytes > WASM_BYTES)
     throw tooLarge(`the reduced solver ${where}`, basisBytes, "WebAssembly's 4 GB", coarser);
-  const projectedBytes = 8 * gainEntries(setup, size, size);
-  if (projectedBytes > MOST_GAIN_BYTES)
-    throw tooLarge('the projected equation', projectedBytes, 'the limit of 4 GB', 'lengthen riccati.step');
+  checkGainBytes('the projected equation', 8 * times * size * size);
 }

@@ -1,86 +1,186 @@
-import { EigenvalueDecomposition } from 'ml-matrix';
-import { fromFunction, type Matrix, type SparseMatrix, toRows } from '../../../core/matrix.js';
+// The basis V of the reduced space, with VᵀEV = I. It lives on the backend, in its precision, in slabs of whole
+// patches. Blocks of the mesh's size stay on the host, and pass through the backend a patch or a slab at a time.
+import { addScaled, type Matrix, maxAbs, scaled, transpose, zeros } from '../../../core/matrix.js';
+import type { Task } from '../../../core/task.js';
+import { hostProduct } from '../../../dense/host-product.js';
 import type { Tile } from '../../../dense/tile.js';
 import type { Workspace } from '../../../dense/workspace.js';
 import { multiply } from '../../../sparse/csr.js';
+import type { Dynamics } from '../../dynamics.js';
+import { type Group, leadingDirections } from './directions.js';
+import { cutIntoPatches, gather, type Patch, restrict, scatter } from './patches.js';
 
-/** A direction is dropped when less than this share of the candidates' size lies outside the basis. */
-const NEGLIGIBLE = 1e-10;
+/** No basis has more vectors, and a slab of that width must fit in a buffer. */
+export const MOST_VECTORS = 1024;
+const SLAB_ROWS = 2 ** 15;
 
-/** An M-orthonormal basis V that grows by blocks of columns. It is kept and orthogonalised in float64. */
-export class Basis {
-  readonly blocks: Tile[] = [];
-  size = 0;
-  readonly applyMass: (Y: Tile) => Tile;
+/** A direction is rounding if its squared length is below this many ε of its candidates'. */
+const ROUNDING = 1e3;
 
-  constructor(
-    private readonly w: Workspace,
-    mass: SparseMatrix,
-  ) {
-    this.applyMass = w.hostMap(mass.rows, (block, count, out) => multiply(mass, block, count, out));
-  }
-
-  /** VᵀY, of these blocks or of their copies on another backend. */
-  innerProducts(Y: Tile, w = this.w, blocks: readonly Tile[] = this.blocks): Tile {
-    const result = w.empty(
-      blocks.reduce((rows, { cols }) => rows + cols, 0),
-      Y.cols,
-    );
-    let row = 0;
-    for (const block of blocks)
-      w.multiply(result.rowRange(row, (row += block.cols)), 1, block.T, Y, 0, false);
-    return result;
-  }
-
-  /** Y ← Y + αVC */
-  addCombination(Y: Tile, C: Tile, alpha = 1, w = this.w, blocks: readonly Tile[] = this.blocks): Tile {
-    let row = 0;
-    for (const block of blocks) w.addProduct(Y, block, C.rowRange(row, (row += block.cols)), alpha);
-    return Y;
-  }
-
-  /** Adds the leading directions that the basis lacks, `most` at most, of the candidates. It overwrites them. */
-  async extend(candidates: Tile, most: number): Promise<void> {
-    const { w } = this;
-    const block = await w.scope(async () => {
-      const sizes = await w.scope(() =>
-        w.read(w.symmetricProduct(candidates.T, this.applyMass(candidates)).diagonal),
-      );
-      const floor = NEGLIGIBLE ** 2 * Math.max(...sizes.data);
-      // The second pass removes what rounding left of the basis in the first.
-      const rough = await this.newDirections(candidates, floor, Math.min(most, candidates.rows - this.size));
-      return rough.cols > 0 ? this.newDirections(rough, 0.01, most) : rough;
-    });
-    if (block.cols > 0) this.blocks.push(block);
-    this.size += block.cols;
-  }
-
-  /** Makes the blocks from `first` on into one, since wide blocks multiply faster. It belongs to the current scope. */
-  merge(first: number): Tile {
-    const merged = this.w.join(...this.blocks.splice(first));
-    this.blocks.push(merged);
-    return merged;
-  }
-
-  private newDirections(Y: Tile, floor: number, most: number): Promise<Tile> {
-    const { w } = this;
-    return w.scope(async () => {
-      w.scope(() => void this.addCombination(Y, this.innerProducts(this.applyMass(Y)), -1));
-      const gram = await w.scope(() => w.read(w.symmetricProduct(Y.T, this.applyMass(Y))));
-      return w.product(Y, w.upload(leadingDirections(gram, floor, most)));
-    });
-  }
+interface Slab {
+  readonly patches: { readonly patch: Patch; readonly first: number }[];
+  readonly rows: number;
+  V: Tile;
 }
 
-/** The combinations that make a block with this Gram matrix orthonormal, the largest first. */
-function leadingDirections(gram: Matrix, floor: number, most: number): Matrix {
-  const { realEigenvalues: values, eigenvectorMatrix: vectors } = new EigenvalueDecomposition(toRows(gram), {
-    assumeSymmetric: true,
-  });
-  const least = Math.max(floor, 1e-13 * Math.max(...values));
-  const kept = [...values.keys()]
-    .filter((j) => values[j] > least)
-    .sort((i, j) => values[j] - values[i])
-    .slice(0, most);
-  return fromFunction(gram.rows, kept.length, (i, j) => vectors.get(i, kept[j]) / Math.sqrt(values[kept[j]]));
+/** A block Y against the basis: C = VᵀEY, and the Gram matrices of Y and of Y − VC. */
+export interface Remainder {
+  readonly Y: Matrix;
+  readonly C: Matrix;
+  readonly whole: Matrix;
+  readonly gram: Matrix;
+}
+
+export class Basis {
+  size = 0;
+  readonly patches: Patch[];
+  private readonly slabs: Slab[] = [];
+  /** The backend holds V·unit, whose columns have a Euclidean length near 1. */
+  readonly unit: number;
+
+  /** The basis belongs to the workspace's current scope. */
+  constructor(
+    private readonly w: Workspace,
+    private readonly dynamics: Dynamics,
+  ) {
+    this.patches = cutIntoPatches(dynamics);
+    this.unit = Math.sqrt(maxAbs(dynamics.E.values));
+    const most = Math.min(SLAB_ROWS, w.backend.maxEntries / MOST_VECTORS);
+    let [members, rows]: [Slab['patches'], number] = [[], 0];
+    this.patches.forEach((patch, i, all) => {
+      members.push({ patch, first: rows });
+      rows += patch.size;
+      if (i + 1 < all.length && rows + all[i + 1].size <= most) return;
+      this.slabs.push({ patches: members, rows, V: w.empty(rows, 0) });
+      [members, rows] = [[], 0];
+    });
+  }
+
+  get task(): Task {
+    return this.w.task;
+  }
+
+  /** Runs `job` for each patch, in a scope of its own, with that patch's rows of V·unit. */
+  async overPatches(job: (patch: Patch, V: Tile, index: number) => void): Promise<void> {
+    let index = 0;
+    for (const { patches, V } of this.slabs) {
+      for (const { patch, first } of patches) {
+        this.w.scope(() => job(patch, V.rowRange(first, first + patch.size), index++));
+        await this.w.flush();
+      }
+    }
+  }
+
+  /** VᵀY. Each column of Y must be of about the same size. */
+  project(Y: Matrix): Promise<Matrix> {
+    const { w } = this;
+    const size = maxAbs(Y.data) || 1;
+    return w.scope(async () => {
+      const sum = w.zeros(this.size, Y.cols);
+      await this.overPatches((patch, V) =>
+        w.addProduct(sum, V.T, w.upload(gather(patch, Y, patch.size, 1 / size))),
+      );
+      return scaled(await w.read(sum), size / this.unit);
+    });
+  }
+
+  /** VC. Each column of C must be of about the same size. */
+  async lift(C: Matrix): Promise<Matrix> {
+    const { w } = this;
+    const size = maxAbs(C.data) || 1;
+    const out = zeros(this.dynamics.size, C.cols);
+    await w.scope(async () => {
+      const weights = w.upload(scaled(C, 1 / size));
+      for (const slab of this.slabs)
+        await w.scope(() => this.fetch(slab, w.product(slab.V, weights), out, size / this.unit));
+    });
+    return out;
+  }
+
+  remainder(Y: Matrix): Promise<Remainder> {
+    const { w, size: r, unit } = this;
+    const size = maxAbs(Y.data) || 1;
+    return w.scope(async () => {
+      const sums = w.zeros(r + Y.cols, Y.cols);
+      await this.overPatches((patch, V) => {
+        const { data, cols } = gather(patch, Y, patch.unknowns.length, 1 / size);
+        const E = restrict(patch, this.dynamics.E.values, unit ** -2);
+        const image = w.upload({ rows: patch.size, cols, data: multiply(E, data, cols) });
+        w.addProduct(sums.rowRange(0, r), V.T, image);
+        w.addProduct(
+          sums.rowRange(r),
+          w.upload({ rows: patch.size, cols, data: data.subarray(0, patch.size * cols) }).T,
+          image,
+        );
+      });
+      const { data, cols } = await w.read(sums);
+      const C = scaled({ rows: r, cols, data: data.subarray(0, r * cols) }, size * unit);
+      const whole = scaled({ rows: cols, cols, data: data.subarray(r * cols) }, (size * unit) ** 2);
+      const gram = scaled(hostProduct(transpose(C), C), -1);
+      addScaled(gram.data, 1, whole.data);
+      return { Y, C, whole, gram };
+    });
+  }
+
+  /** Adds the leading directions of each group of a remainder, and gives them, with how many each group gave. */
+  async extend(remainder: Remainder, groups: readonly Group[]): Promise<{ block: Matrix; counts: number[] }> {
+    const { whole } = remainder;
+    let room = Math.min(this.dynamics.size, MOST_VECTORS) - this.size;
+    let next = 0;
+    const floors = groups.map(({ columns }) => {
+      const squares = Array.from({ length: columns }, () => whole.data[next++ * (whole.cols + 1)]);
+      return ROUNDING * this.w.epsilon * Math.max(0, ...squares);
+    });
+    const rough = leadingDirections(remainder.gram, groups, floors);
+    if (rough.T.cols === 0 || room === 0)
+      return { block: zeros(this.dynamics.size, 0), counts: groups.map(() => 0) };
+    // The second pass removes what rounding left of the basis in the first.
+    const again = await this.remainder(await this.combine(remainder, rough.T, false));
+    const second = rough.counts.map((columns) => {
+      const most = Math.min(columns, room);
+      room -= most;
+      return { columns, most };
+    });
+    const { T, counts } = leadingDirections(
+      again.gram,
+      second,
+      groups.map(() => 0.25),
+    );
+    return { block: await this.combine(again, T, true), counts };
+  }
+
+  /** (Y − VC)T, which may join the basis. */
+  private async combine({ Y, C }: Remainder, T: Matrix, joins: boolean): Promise<Matrix> {
+    const { w, unit } = this;
+    const size = maxAbs(Y.data) || 1;
+    const out = zeros(Y.rows, T.cols);
+    if (T.cols === 0) return out;
+    await w.scope(async () => {
+      const [own, old] = [w.upload(scaled(T, size * unit)), w.upload(hostProduct(C, T))];
+      for (const slab of this.slabs) {
+        await w.scope(async () => {
+          const block = w.product(slab.V, old, -1);
+          for (const { patch, first } of slab.patches) {
+            w.scope(() =>
+              w.addProduct(
+                block.rowRange(first, first + patch.size),
+                w.upload(gather(patch, Y, patch.size, 1 / size)),
+                own,
+              ),
+            );
+            await w.flush();
+          }
+          if (joins) slab.V = w.supersede(slab.V, w.join(slab.V, block));
+          await this.fetch(slab, block, out, 1 / unit);
+        });
+      }
+    });
+    if (joins) this.size += T.cols;
+    return out;
+  }
+
+  private async fetch({ patches }: Slab, block: Tile, out: Matrix, factor: number): Promise<void> {
+    const { data } = await this.w.read(block);
+    for (const { patch, first } of patches) scatter(patch, data, first, out, factor);
+  }
 }

@@ -1,17 +1,18 @@
-// The gain on a large mesh, from a Galerkin space that grows until the gain stops changing. No N×N matrix is formed.
+// The gain of a large plant, from a Galerkin space that grows from its own residuals. No N×N matrix is formed.
 import { isBreakdown, RiccatiError } from '../../../core/errors.js';
-import { dot, type Matrix } from '../../../core/matrix.js';
-import type { Tile } from '../../../dense/tile.js';
+import { type Matrix, norm, scaled, transpose } from '../../../core/matrix.js';
 import type { Solve } from '../../../equations/newton.js';
-import type { Method } from '../../../equations/riccati.js';
-import { gridTime } from '../../../equations/varying/system.js';
-import type { Setup } from '../../setup.js';
-import type { Design, Solved } from '../dense.js';
-import { gridOf, solveInTime } from '../in-time.js';
-import { Basis } from './basis.js';
+import { multiply } from '../../../sparse/csr.js';
+import type { Lq } from '../../plant.js';
+import { gainDistance } from '../distance.js';
+import { type ControlSystem, type Equation, type Solution, solveInTime } from '../in-time.js';
+import type { Gains } from '../schedule.js';
+import type { Basis } from './basis.js';
+import { lowRank } from './compression.js';
 import { Projection } from './projection.js';
-import { Responses } from './responses.js';
-import { addModes, addShiftedResponses, shiftCount } from './seed.js';
+import { residualsOf } from './residuals.js';
+import { snapshotPlaces, snapshotsOf } from './snapshots.js';
+import { FIRST_MODES, Space } from './space.js';
 
 export interface Reduction {
   /** The number of basis vectors. */
@@ -20,183 +21,193 @@ export interface Reduction {
   readonly errorEstimate: number;
 }
 
-/** The projected equation's solution. `K` has the rows of the gain, in the basis, for one time after another. */
-interface Round extends Omit<Solved, 'gains'> {
-  readonly K: Matrix;
-  readonly ends: { end: number; Pi: Matrix }[];
-}
+type Round = Solution & { readonly system: ControlSystem; readonly kept: Map<number, Matrix> };
 
-const FIRST_MODES = 20;
-const MOST_MODES = 160;
-const MOST_ROUNDS = 14;
-const GOLDEN = (Math.sqrt(5) - 1) / 2;
+const MOST_MODES = 200;
+const MOST_ROUNDS = 20;
+
+/** The rounds before higher shifts are needed, where the actuators are not on walls. */
+const ROUNDS_OF_ONE_SHIFT = 3;
 
 /** How many directions a round takes from the responses, and as many again from their adjoints. */
 function directionsPerRound(actuators: number): number {
-  return Math.max(24, 3 * actuators);
+  return Math.max(20, 2 * actuators);
+}
+
+function samplesPerRound(actuators: number): number {
+  return 2 * directionsPerRound(actuators) + 8;
 }
 
 /** The size of the basis after a usual number of rounds. */
-export function expectedBasisSize({ riccati }: Setup, actuators: number): number {
-  return (
-    Math.max(FIRST_MODES, riccati.modes ?? 0) +
-    (actuators + 1) * (shiftCount(actuators) + 1) +
-    6 * directionsPerRound(actuators)
+export function expectedBasisSize(actuators: number, modes: number): number {
+  return Math.max(FIRST_MODES, modes) + 7 * (actuators + 1) + 6 * directionsPerRound(actuators);
+}
+
+/** K = K̂VᵀE, with no more rows in its basis than `allowed`, its relative error at any time, needs. */
+async function lifted({ plant, prices }: Lq, basis: Basis, gains: Gains, allowed: number): Promise<Gains> {
+  const { rows, cols, data } = gains.rows;
+  const m = prices.length;
+  const paid = data.map((value, p) => value * Math.sqrt(prices[Math.floor(p / cols) % m]));
+  const least = gains.times.reduce(
+    (size, _, j) => Math.min(size, norm(paid.subarray(j * m * cols, (j + 1) * m * cols))),
+    Infinity,
   );
-}
-
-/** About the time in which the closed loop forgets. */
-function responseDuration({ riccati, simulation }: Setup): number {
-  return Math.min(1 / riccati.rate, Math.max(simulation.until / 4, 1), riccati.horizon ?? Infinity);
-}
-
-/** The times of the grid at which this round's responses end. They cover the period or horizon, anew each round. */
-function responseEnds(setup: Setup, round: number): number[] {
-  const grid = gridOf(setup);
-  if (!grid) return [0];
-  const count = Math.min(12, Math.max(2, Math.ceil((1.5 * grid.length) / responseDuration(setup))));
-  const offset = ((round + 1) * GOLDEN) % 1;
-  return Array.from({ length: count }, (_, j) =>
-    gridTime(grid, Math.ceil((grid.steps * (j + offset)) / count)),
+  const { weights, rows: directions } = lowRank(
+    { rows, cols, data: paid },
+    allowed * least * Math.sqrt(gains.times.length),
   );
+  weights.data.forEach(
+    (value, p) => (weights.data[p] = value / Math.sqrt(prices[Math.floor(p / weights.cols) % m])),
+  );
+  // A gain of zero has no direction, and a basis needs one.
+  if (directions.rows === 0)
+    return {
+      ...gains,
+      rows: { rows, cols: 1, data: new Float64Array(rows) },
+      basis: { rows: 1, cols: plant.dynamics.size, data: new Float64Array(plant.dynamics.size) },
+    };
+  const block = await basis.lift(transpose(directions));
+  multiply(plant.dynamics.E, block.data, block.cols, block.data);
+  return { ...gains, rows: weights, basis: transpose(block) };
 }
 
-/** The largest change of the gain at any time, over its largest size. The basis is orthonormal and only grows. */
-function relativeChange(earlier: Matrix, K: Matrix, actuators: number): number {
-  let [change, size] = [0, 0];
-  for (let first = 0; first < K.rows; first += actuators) {
-    let [squaredChange, squaredSize] = [0, 0];
-    for (let i = first; i < first + actuators; i++) {
-      for (let j = 0; j < K.cols; j++) {
-        const entry = K.data[i * K.cols + j];
-        squaredChange += (entry - (j < earlier.cols ? earlier.data[i * earlier.cols + j] : 0)) ** 2;
-        squaredSize += entry ** 2;
-      }
-    }
-    [change, size] = [Math.max(change, squaredChange), Math.max(size, squaredSize)];
-  }
-  return change === 0 ? 0 : Math.sqrt(change / size);
-}
-
-/**
- * A round's change is the error before it. What is left follows from how fast the changes shrink. But the first
- * round gains far more than any later one, so the factor has a floor, set by comparisons with the dense solver.
- */
-function errorAfter(changes: number[], variesInTime: boolean): number {
-  if (changes.length < 2) return Infinity;
-  const [last, before] = changes.toReversed();
-  return last * Math.min(1, Math.max(variesInTime ? 0.06 : 0.02, (2 * last) / before || 0));
-}
-
-async function solveProjected(
+/** A space with too few of the unstable modes may have no stabilising solution. Then it gets more. */
+async function withEnoughModes<Result>(
   solve: Solve,
-  design: Design,
-  projection: Projection,
-  ends: number[],
-  method: Method,
-  stage: string,
-): Promise<Round> {
-  const m = design.loads.cols;
-  const system = await projection.system((time) => ends.includes(time));
-  const { times, samples, history } = await solveInTime(solve, system, design.model.setup, method, stage);
-  const r = system.initial.length;
-  const K = { rows: times.length * m, cols: r, data: new Float64Array(times.length * m * r) };
-  samples.forEach(({ data }, j) => K.data.set(data.subarray(0, m * r), j * m * r));
-  return {
-    times,
-    history,
-    K,
-    costs: samples.map(({ data }) => dot(system.initial, data.subarray(m * r)) / 2),
-    ends: ends.map((end) => ({
-      end,
-      Pi: { rows: r, cols: r, data: samples[times.indexOf(end)].data.subarray((m + 1) * r) },
-    })),
-  };
+  space: Space,
+  attempt: () => Promise<Result>,
+): Promise<Result> {
+  for (let modes = 3 * FIRST_MODES; ; modes *= 2) {
+    try {
+      return await attempt();
+    } catch (error) {
+      if (!isBreakdown(error) || solve.fast !== solve.exact || modes > MOST_MODES) throw error;
+      const before = space.basis.size;
+      await space.addModes(modes);
+      if (space.basis.size === before) throw error;
+    }
+  }
 }
 
-export function reducedGain(solve: Solve, design: Design, tolerance: number): Promise<Solved & Reduction> {
-  const { exact: w, fast } = solve;
-  const { model, loads, method } = design;
-  const { setup, size: n } = model;
-  const basis = new Basis(w, model.mass);
-  const projection = new Projection(solve, design, basis);
-  const responses = new Responses(w, design, basis, responseDuration(setup));
-  const stage = (what: string): string => `${design.stage}, ${basis.size} vectors: ${what}`;
-  let gains = new Float64Array();
-
-  /** Runs `add`, frees all that it made but the new directions, and projects on them. False if there are none. */
-  const grow = async (add: () => Promise<void>): Promise<boolean> => {
-    const first = basis.blocks.length;
-    const block: Tile | undefined = await w.scope(async () => {
-      await add();
-      return basis.blocks.length > first ? basis.merge(first) : undefined;
-    });
-    if (block) await projection.extend(block, stage('projecting'));
-    return block !== undefined;
-  };
-  const lift = async ({ K }: Round): Promise<void> => {
-    if (gains.length !== K.rows * n) gains = new Float64Array(K.rows * n);
-    await projection.lift(K, gains);
-  };
-  const addResponses = async (round: Round): Promise<void> => {
-    const most = directionsPerRound(loads.cols);
-    const sketches = { forward: w.zeros(n, 2 * most), adjoint: w.zeros(n, 2 * most) };
-    await lift(round);
-    const gain = { times: Float64Array.from(round.times), period: setup.period ?? 0, gains };
-    const earliest = setup.riccati.horizon !== undefined && round.times.length > 1 ? 0 : -Infinity;
-    for (const [j, end] of round.ends.entries()) {
-      w.task.progress(stage('responses'), j / round.ends.length);
-      await responses.sketch(sketches, gain, { ...end, earliest });
-    }
-    await basis.extend(sketches.adjoint, most);
-    await basis.extend(sketches.forward, most);
-  };
-  const solveRound = (index: number): Promise<Round> =>
-    solveProjected(solve, design, projection, responseEnds(setup, index), 'doubling', stage('solving'));
-  /** A space with too few of the unstable modes may have no stabilising solution. */
-  const firstRound = (modes: number): Promise<Round> =>
-    solveRound(0).catch(async (error: unknown) => {
-      if (!isBreakdown(error) || fast !== w || 2 * modes > MOST_MODES) throw error;
-      if (!(await grow(() => addModes(w, design, basis, 2 * modes)))) throw error;
-      return firstRound(2 * modes);
-    });
-
+/** Gives `job` a solver of the equation on the first space alone, which is quick and right to a few percent. */
+export function onFirstSpace<Result>(
+  solve: Solve,
+  equation: Equation,
+  job: (solveAt: (steps: number) => Promise<Solution>) => Promise<Result>,
+): Promise<Result> {
+  const { fast: w } = solve;
   return w.scope(async () => {
-    w.task.progress(`${design.stage}: first space`, 0);
-    const modes = Math.max(FIRST_MODES, setup.riccati.modes ?? 0);
-    await grow(() => addModes(w, design, basis, modes).then(() => addShiftedResponses(w, design, basis)));
-    let round = await firstRound(modes);
-    const changes: number[] = [];
-    let errorEstimate = Infinity;
-    while (errorEstimate > tolerance && changes.length < MOST_ROUNDS) {
-      const earlier = round;
-      if (!(await grow(() => addResponses(earlier)))) {
-        errorEstimate = Math.min(errorEstimate, Math.sqrt(fast.epsilon));
+    const space = new Space(w, equation.lq);
+    await space.seed(equation.pace);
+    const blocks: Matrix[] = [];
+    return withEnoughModes(solve, space, () => {
+      blocks.push(...space.take());
+      return job(async (steps) => {
+        const projection = new Projection(w, { ...equation, steps }, space.basis, 1e-4);
+        await projection.extend(blocks, equation.stage);
+        return solveInTime(solve, await projection.system(), { ...equation, steps });
+      });
+    });
+  });
+}
+
+export function reducedGain(
+  solve: Solve,
+  equation: Equation,
+  tolerance: number,
+): Promise<Solution & Reduction> {
+  const { exact, fast: w } = solve;
+  const { lq, pace } = equation;
+  const m = lq.prices.length;
+  const [most, samples] = [directionsPerRound(m), samplesPerRound(m)];
+  return w.scope(async () => {
+    w.task.progress(`${equation.stage}: first space`, 0);
+    const space = new Space(w, lq);
+    const { basis } = space;
+    await space.seed(pace);
+    const projection = new Projection(w, equation, basis, tolerance);
+    const stage = (what: string): string => `${equation.stage}, ${basis.size} vectors: ${what}`;
+    const solveRound = async (index: number): Promise<Round> => {
+      await projection.extend(space.take(), stage('projecting'));
+      const system = await projection.system();
+      const projected = { ...equation, method: 'doubling' as const, stage: stage('solving') };
+      return {
+        system,
+        ...(await solveInTime(solve, system, projected, snapshotPlaces(equation, samples, index))),
+      };
+    };
+
+    let round = await withEnoughModes(solve, space, () => solveRound(0));
+    const estimates: number[] = [];
+    let [calibration, costChange] = [Infinity, Infinity];
+    for (let index = 0; ; index++) {
+      w.task.progress(stage('residuals'), 0);
+      const { system, kept } = round;
+      const decayTime = 1 / Math.max(pace, space.diffusive);
+      const snapshots = await snapshotsOf(exact, system, equation, kept, { samples, decayTime, seed: index });
+      const residuals = (adjoint: boolean): Promise<Matrix> =>
+        residualsOf(equation, { basis, projection, system }, snapshots, adjoint);
+      const adjointResiduals = await residuals(true);
+      const isRaised = !lq.plant.distributed || index >= ROUNDS_OF_ONE_SHIFT;
+      const copy = isRaised ? scaled(adjointResiduals, 1) : undefined;
+      const errors = await space.errorsOf(adjointResiduals, true);
+      const columns = errors.gram.cols;
+      let sum = 0;
+      for (let j = 0; j < columns; j++) sum += Math.max(0, errors.gram.data[j * (columns + 1)]);
+      const residual = Math.sqrt(sum / columns);
+      const isWhole = basis.size === lq.plant.dynamics.size;
+      estimates.push(
+        Math.max(isWhole ? 0 : calibration * residual || 0, 10 * w.epsilon, isWhole ? 0 : 1e-3 * costChange),
+      );
+      (globalThis as any).TRACE?.(
+        basis.size,
+        residual,
+        estimates[index],
+        await lifted(lq, basis, round.gains, 1e-12),
+        round.optimalCost,
+      );
+      const stalls = index > 5 && estimates[index] > 0.8 * Math.min(...estimates.slice(0, -4));
+      if (estimates[index] <= tolerance || stalls || index === MOST_ROUNDS) break;
+
+      w.task.progress(stage('residuals'), 0.5);
+      const groups = [{ columns, most: copy ? most / 2 : most }];
+      const before = basis.size;
+      await space.grow(errors, groups);
+      const forward = await residuals(false);
+      if (copy) {
+        const high = await space.higher();
+        await space.grow(await space.errorsOf(copy, true, high), groups);
+        await space.grow(await space.errorsOf(scaled(forward, 1), false, high), groups);
+      }
+      await space.grow(await space.errorsOf(forward, false), groups);
+      if (basis.size === before) {
+        estimates[index] = Math.min(estimates[index], Math.max(residual, 10 * w.epsilon));
         break;
       }
-      round = await solveRound(changes.length + 1);
-      changes.push(relativeChange(earlier.K, round.K, loads.cols));
-      errorEstimate = Math.max(errorAfter(changes, round.times.length > 1), 10 * fast.epsilon);
-      if (changes.length > 3 && changes[changes.length - 1] > 0.8 * changes[changes.length - 4]) break;
+      const earlier = round;
+      round = await solveRound(index + 1);
+      // The change is the error that the last residual stood for.
+      calibration = Math.max(1, gainDistance(earlier.gains, round.gains, lq.prices).largest / residual);
+      costChange = Math.abs(earlier.optimalCost / round.optimalCost - 1) || 0;
     }
-    if (errorEstimate > (fast === w ? Math.max(0.01, tolerance) : tolerance)) {
+    const errorEstimate = estimates[estimates.length - 1];
+    if (errorEstimate > (w === exact ? Math.max(0.01, tolerance) : tolerance))
       throw new RiccatiError(
         'not-converged',
-        `the gain still changes by ${errorEstimate.toExponential(0)} with ${basis.size} basis vectors`,
+        `the gain's error is still ${errorEstimate.toExponential(0)} with ${basis.size} basis vectors`,
       );
-    }
     if (errorEstimate > tolerance)
       w.task.notice(
         `The gain stopped improving at an estimated error of ${errorEstimate.toExponential(0)}, above the tolerance.`,
       );
-    if (method === 'newton')
-      round = await solveProjected(solve, design, projection, [], method, stage('solving'));
-    await lift(round);
+    const { gains, optimalCost, history } =
+      equation.method === 'newton'
+        ? await solveInTime(solve, round.system, { ...equation, stage: stage('solving') })
+        : round;
     return {
-      times: round.times,
-      costs: round.costs,
-      history: round.history,
-      gains,
+      gains: await lifted(lq, basis, gains, errorEstimate / 10),
+      optimalCost,
+      history,
       basisSize: basis.size,
       errorEstimate,
     };

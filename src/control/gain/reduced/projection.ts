@@ -1,141 +1,235 @@
+// The Galerkin projection of the equation on a growing basis.
 import {
   addScaled,
   fromFunction,
   identity,
   type Matrix,
+  maxAbs,
+  norm,
   scaled,
   type SparseMatrix,
   transpose,
   zeros,
 } from '../../../core/matrix.js';
-import type { Tile } from '../../../dense/tile.js';
+import { hostProduct } from '../../../dense/host-product.js';
+import { Tile } from '../../../dense/tile.js';
 import type { Workspace } from '../../../dense/workspace.js';
-import type { Precisions } from '../../../equations/precisions.js';
 import { gridTime } from '../../../equations/varying/system.js';
 import { multiply } from '../../../sparse/csr.js';
-import type { Design } from '../dense.js';
-import { weightsAt } from '../gain.js';
-import { type ControlSystem, gridOf } from '../in-time.js';
+import { column, fromColumns, sideBySide } from '../../blocks.js';
+import type { Dynamics } from '../../dynamics.js';
+import type { Term } from '../../plant.js';
+import { weightOverNorm } from '../dense.js';
+import { atUnitPrice, type ControlSystem, type Equation, gridOf } from '../in-time.js';
+import { weightsAt } from '../schedule.js';
 import type { Basis } from './basis.js';
+import { compress, interleaved } from './compression.js';
+import { gather, type Patch, restrict } from './patches.js';
 
-/** The most columns that are lifted to the mesh at once. */
-const LIFT_WIDTH = 64;
-
-/** [old right; belowᵀ right]: `right` has all rows of the new columns, and `below` the old columns' new rows. */
-function bordered(old: Matrix, right: Matrix, below: Matrix): Matrix {
-  const [r, added] = [old.rows, right.cols];
-  return fromFunction(r + added, r + added, (i, j) => {
-    if (j >= r) return right.data[i * added + j - r];
-    return i < r ? old.data[i * r + j] : below.data[j * added + i - r];
-  });
+/** A part of the equation that is projected on its own: one matrix, or one for each time. */
+interface Part {
+  readonly symmetric: boolean;
+  /** Its entries are at most about this. */
+  readonly size: number;
+  /** On a patch: its interleaved matrices over `size`, and their weights at each time. */
+  on(patch: Patch, index: number, transposed: boolean): { matrices: SparseMatrix; weights: Matrix };
+  projected: Matrix[];
 }
 
-/**
- * The Galerkin projection of the equation on a growing basis. The stiff, constant part is projected in float64.
- * The part that varies, at the middle of each time step, and the gain's lift to the mesh are the bulk of the work,
- * and run on the chosen backend.
- */
-export class Projection {
-  private readonly times: Float64Array;
-  private diffusion = zeros(0, 0);
-  private varying: Matrix[];
-  private readonly copies: Tile[] = [];
+const ONE = identity(1);
 
+function constantPart(dynamics: Dynamics, values: Float64Array, symmetric: boolean): Part {
+  const size = maxAbs(values) || 1;
+  const mirrored = symmetric ? values : dynamics.transposed({ ...dynamics.E, values }).values;
+  const on: Part['on'] = (patch, _, transposed) => ({
+    matrices: restrict(patch, transposed ? mirrored : values, 1 / size),
+    weights: ONE,
+  });
+  return { symmetric, size, on, projected: [zeros(0, 0)] };
+}
+
+/** The old matrix with the new columns, given as rows, and the new rows. */
+function bordered(old: Matrix, columns: Float64Array, rows: Float64Array, r: number, factor: number): Matrix {
+  const result = zeros(r, r);
+  for (let i = 0; i < old.rows; i++)
+    result.data.set(old.data.subarray(i * old.cols, (i + 1) * old.cols), i * r);
+  for (let j = old.rows, q = 0; j < r; j++) {
+    for (let i = 0; i < r; i++, q++) {
+      if (i < old.rows) {
+        result.data[j * r + i] = factor * rows[q];
+        result.data[i * r + j] = factor * columns[q];
+      } else {
+        // The new corner is known from both sides, and their mean keeps a symmetric matrix so.
+        result.data[i * r + j] = (factor * (columns[q] + rows[(i - old.rows) * r + j])) / 2;
+      }
+    }
+  }
+  return result;
+}
+
+/** All parts but the stiff one are projected at the ends of the grid and the middle of each step. */
+export class Projection {
+  readonly times: Float64Array;
+  private readonly stiff: Part;
+  private readonly rest: Part[];
+  private readonly norm?: Part;
+  private weight = zeros(0, 0);
+
+  /** @param allowed The error of the compressed coefficients, as a share of the pace. */
   constructor(
-    private readonly precisions: Precisions,
-    private readonly design: Design,
+    private readonly w: Workspace,
+    private readonly equation: Equation,
     private readonly basis: Basis,
+    allowed: number,
   ) {
-    const grid = gridOf(design.model.setup);
+    const { dynamics } = equation.lq.plant;
+    const { A, E, stiffness } = dynamics;
+    const grid = gridOf(equation);
     const places = grid ? [0, ...Array.from({ length: grid.steps }, (_, j) => j + 0.5), grid.steps] : [];
     this.times = grid ? Float64Array.from(places, (place) => gridTime(grid, place)) : Float64Array.of(0);
-    this.varying = Array.from(this.times, () => zeros(0, 0));
-  }
-
-  /** Takes in the basis's newest block. Its copy on the backend belongs to the current scope. */
-  async extend(block: Tile, stage: string): Promise<void> {
-    const { fast, exact } = this.precisions;
-    const { model } = this.design;
-    const host = await exact.read(block);
-    const image = zeros(host.rows, host.cols);
-    const project = (w: Workspace, A: SparseMatrix, blocks: Tile[]): Promise<Matrix> =>
-      w.scope(() => {
-        if (blocks.length > 0) multiply(A, host.data, host.cols, image.data);
-        return w.read(
-          blocks.length > 0 ? this.basis.innerProducts(w.upload(image), w, blocks) : w.empty(0, 0),
-        );
-      });
-    const stiff = await project(exact, model.matrix(model.diffusion), this.basis.blocks);
-    this.diffusion = bordered(this.diffusion, stiff, stiff);
-    this.copies.push(fast === exact ? block : fast.upload(host));
-    const values = new Float64Array(model.diffusion.length);
-    for (const [j, time] of this.times.entries()) {
-      const L = model.matrix(model.operator(time, undefined, values));
-      const right = await project(fast, L, this.copies);
-      const below =
-        model.convectionAt.length === 0
-          ? right
-          : await project(fast, model.transposed(L.values), this.copies.slice(0, -1));
-      this.varying[j] = bordered(this.varying[j], right, below);
-      exact.task.progress(stage, (j + 1) / this.times.length);
-    }
-  }
-
-  /** The projected equation. Its probe gives the gain and y₀ᵀΠ, and at the times that `keep` names, then all of Π. */
-  async system(keep: (time: number) => boolean): Promise<ControlSystem & { initial: Float64Array }> {
-    const { exact: w } = this.precisions;
-    const { model, loads, weight } = this.design;
-    const { beta, rate } = model.setup.riccati;
-    const r = this.basis.size;
-    const project = (Y: Matrix): Promise<Matrix> =>
-      w.scope(() => w.read(this.basis.innerProducts(w.upload(Y))));
-    const B = scaled(await project(loads), 1 / Math.sqrt(beta));
-    const initial = (await project({ rows: model.size, cols: 1, data: multiply(model.mass, model.initial) }))
-      .data;
-    const mass = identity(r);
-    const Q = weight
-      ? await w.scope(() => {
-          const C = this.basis.innerProducts(w.upload(weight).T);
-          return w.read(w.symmetricProduct(C, C.T));
-        })
-      : mass;
-    const short = {
-      rows: B.cols + 1,
-      cols: r,
-      data: Float64Array.from([...transpose(scaled(B, 1 / Math.sqrt(beta))).data, ...initial]),
+    const varyingPart = (terms: Term[], symmetric: boolean): Part[] => {
+      if (terms.length === 0) return [];
+      const tables: ReturnType<typeof compress>[] = [];
+      const size = equation.pace * maxAbs(E.values);
+      const on: Part['on'] = (patch, index, transposed) => {
+        const table = (tables[index] ??= compress(
+          dynamics,
+          terms,
+          patch,
+          this.times,
+          equation.pace,
+          allowed,
+        ));
+        return {
+          matrices: interleaved(patch, terms, table, 1 / size, transposed ? dynamics.mirror : undefined),
+          weights: table.weights,
+        };
+      };
+      return [{ symmetric, size, on, projected: Array.from(this.times, () => zeros(0, 0)) }];
     };
-    const long = { rows: short.rows + r, cols: r, data: Float64Array.from([...short.data, ...mass.data]) };
-    const A = (time: number): Matrix => {
-      const sum = identity(r, rate);
-      addScaled(sum.data, -1, this.diffusion.data);
-      for (const [j, share] of weightsAt({ times: this.times, period: 0 }, time))
-        addScaled(sum.data, -share, this.varying[j].data);
-      return sum;
+    const constant = A.constant.map((value, p) => value + stiffness.values[p]);
+    this.stiff = constantPart(dynamics, stiffness.values, true);
+    this.rest = [
+      ...(maxAbs(constant) > 0 ? [constantPart(dynamics, constant, A.symmetric)] : []),
+      ...varyingPart(
+        A.varying.filter(({ kind }) => kind === 'growth'),
+        true,
+      ),
+      ...varyingPart(
+        A.varying.filter(({ kind }) => kind !== 'growth'),
+        false,
+      ),
+    ];
+    if (dynamics.norm !== E) this.norm = constantPart(dynamics, dynamics.norm.values, true);
+  }
+
+  /** Takes in the last columns of the basis, which are these blocks side by side. */
+  async extend(blocks: readonly Matrix[], stage: string): Promise<void> {
+    const { w, basis } = this;
+    const [r, added] = [basis.size, blocks.reduce((sum, { cols }) => sum + cols, 0)];
+    const parts = [this.stiff, ...this.rest, ...(this.norm ? [this.norm] : [])];
+    const sides = parts.flatMap((part) =>
+      (part.symmetric ? [false] : [false, true]).map((transposed) => ({ part, transposed })),
+    );
+    const starts = sides.reduce((sums, { part }) => [...sums, sums.at(-1)! + part.projected.length], [0]);
+    const [total, height] = [starts.at(-1)!, Math.max(1, Math.floor(w.backend.maxEntries / (added * r)))];
+    const results = await w.scope(async () => {
+      // A row of a sheet is one matrix's new columns.
+      const sheets = Array.from({ length: Math.ceil(total / height) }, (_, s) =>
+        w.zeros(Math.min(height, total - s * height), added * r),
+      );
+      await basis.overPatches((patch, V, index) => {
+        const X = sideBySide(blocks.map((block) => gather(patch, block, patch.unknowns.length, basis.unit)));
+        sides.forEach(({ part, transposed }, side) => {
+          const { matrices, weights } = part.on(patch, index, transposed);
+          if (weights.cols === 0) return;
+          const images = w.upload({
+            rows: patch.size,
+            cols: weights.cols * added,
+            data: multiply(matrices, X.data, added),
+          });
+          const terms = new Tile(w.product(images.T, V).store, weights.cols, added * r);
+          const shares = w.upload(weights);
+          sheets.forEach((sheet, s) => {
+            const [from, to] = [
+              Math.max(starts[side], s * height),
+              Math.min(starts[side + 1], (s + 1) * height),
+            ];
+            if (from < to)
+              w.addProduct(
+                sheet.rowRange(from - s * height, to - s * height),
+                shares.rowRange(from - starts[side], to - starts[side]),
+                terms,
+              );
+          });
+        });
+        w.task.progress(stage, (index + 1) / basis.patches.length);
+      });
+      const read: Matrix[] = [];
+      for (const sheet of sheets) read.push(await w.read(sheet));
+      return read;
+    });
+    const row = (j: number): Float64Array =>
+      results[Math.floor(j / height)].data.subarray((j % height) * added * r);
+    sides.forEach(({ part, transposed }, side) => {
+      if (transposed) return;
+      const other = starts[part.symmetric ? side : side + 1];
+      part.projected = part.projected.map((old, j) =>
+        bordered(old, row(starts[side] + j), row(other + j), r, part.size / basis.unit ** 2),
+      );
+    });
+    const { weight, plant } = this.equation.lq;
+    if ('F' in weight || weight === plant.dynamics.norm) return;
+    const X = sideBySide(blocks);
+    const { data } = transpose(await basis.project({ ...X, data: multiply(weight, X.data, added) }));
+    this.weight = bordered(this.weight, data, data, r, 1);
+  }
+
+  /** VᵀA(t)V, without the shift by μ̄. */
+  at(time: number): Matrix {
+    const sum = scaled(this.stiff.projected[0], -1);
+    for (const { projected } of this.rest) {
+      const shares = projected.length === 1 ? [[0, 1]] : weightsAt({ times: this.times, period: 0 }, time);
+      for (const [j, share] of shares) if (share > 1e-12) addScaled(sum.data, share, projected[j].data);
+    }
+    return sum;
+  }
+
+  async system(): Promise<ControlSystem> {
+    const { lq, pace } = this.equation;
+    const { plant, weight, prices, rate } = lq;
+    const { dynamics } = plant;
+    const r = this.basis.size;
+    const columnsOf = ({ cols, data }: Matrix): Float64Array[] =>
+      Array.from({ length: cols }, (_, j) => column(data, cols, j));
+    const vectors = [
+      ...columnsOf(plant.B),
+      multiply(dynamics.E, dynamics.initial),
+      ...('F' in weight ? columnsOf(weight.F) : []),
+    ];
+    const lengths = vectors.map((vector) => norm(vector) || 1);
+    const unit = fromColumns(vectors.map((vector, j) => vector.map((value) => value / lengths[j])));
+    const { data, cols } = await this.basis.project({
+      rows: dynamics.size,
+      cols: vectors.length,
+      data: unit,
+    });
+    const part = (first: number, count: number): Matrix =>
+      fromFunction(r, count, (i, j) => data[i * cols + first + j] * lengths[first + j]);
+    const m = plant.B.cols;
+    const mass = this.norm?.projected[0] ?? identity(r);
+    const F = part(m + 1, cols - m - 1);
+    const shifted = (A: Matrix, shift: number): Matrix => {
+      for (let i = 0; i < r; i++) A.data[i * (r + 1)] += shift;
+      return A;
     };
     return {
-      A,
-      B: () => B,
-      Q: () => Q,
-      probe: (time) => (keep(time) ? long : short),
-      mass,
-      diffusion: () => scaled(this.diffusion, -1),
-      initial,
+      A: (time) => shifted(this.at(time), rate),
+      B: atUnitPrice(part(0, m), prices),
+      Q: 'F' in weight ? hostProduct(F, transpose(F)) : weight === dynamics.norm ? mass : this.weight,
+      definite: scaled(mass, weightOverNorm(lq)),
+      initial: part(m, 1).data,
+      stable: () => shifted(scaled(this.stiff.projected[0], -1), -pace),
     };
-  }
-
-  /** out ← K VᵀM, for the rows K of gains in the basis. */
-  async lift(K: Matrix, out: Float64Array): Promise<void> {
-    const { fast: w } = this.precisions;
-    const { size: n, mass } = this.design.model;
-    for (let first = 0; first < K.rows; first += LIFT_WIDTH) {
-      const rows = Math.min(LIFT_WIDTH, K.rows - first);
-      const part = { rows, cols: K.cols, data: K.data.subarray(first * K.cols, (first + rows) * K.cols) };
-      const { data } = await w.scope(() =>
-        w.read(this.basis.addCombination(w.zeros(n, rows), w.upload(part).T, 1, w, this.copies)),
-      );
-      multiply(mass, data, rows, data);
-      for (let i = 0; i < n; i++)
-        for (let j = 0; j < rows; j++) out[(first + j) * n + i] = data[i * rows + j];
-    }
   }
 }

@@ -1,0 +1,108 @@
+// The part of A that varies, as a few matrices on each patch with a function of time for each.
+import { addScaled, dot, type Matrix, type SparseMatrix, transpose } from '../../../core/matrix.js';
+import type { Dynamics } from '../../dynamics.js';
+import type { Term } from '../../plant.js';
+import { effectOf } from '../../survey.js';
+import type { Patch } from './patches.js';
+
+/** A table as `weights · rows`, with orthonormal rows, to within `allowed` in the Frobenius norm. It is overwritten. */
+export function lowRank(
+  { rows: count, cols, data }: Matrix,
+  allowed: number,
+): { weights: Matrix; rows: Matrix } {
+  const lines = Array.from({ length: count }, (_, j) => data.subarray(j * cols, (j + 1) * cols));
+  const squares = lines.map((line) => dot(line, line));
+  const total = (): number => squares.reduce((sum, square) => sum + square);
+  const enough = Math.max(allowed ** 2, 1e-26 * total());
+  const [rows, weights]: [Float64Array[], number[]] = [[], []];
+  while (total() > enough && rows.length < Math.min(count, cols)) {
+    const pivot = squares.reduce((best, square, j) => (square > squares[best] ? j : best), 0);
+    const row = lines[pivot].map((value) => value / Math.sqrt(squares[pivot]));
+    rows.push(row);
+    lines.forEach((line, j) => {
+      const weight = dot(line, row);
+      weights.push(weight);
+      addScaled(line, -weight, row);
+      // The difference is as good as a new sum until most of the line is gone.
+      squares[j] = weight ** 2 < 0.99 * squares[j] ? squares[j] - weight ** 2 : dot(line, line);
+    });
+  }
+  const stacked = new Float64Array(rows.length * cols);
+  rows.forEach((row, k) => stacked.set(row, k * cols));
+  return {
+    weights: transpose({ rows: rows.length, cols: count, data: Float64Array.from(weights) }),
+    rows: { rows: rows.length, cols, data: stacked },
+  };
+}
+
+/** On one patch, a sum of terms at the time j is Σₖ weights[j, k] times those terms with the coefficients `shapes[k]`. */
+export interface Compressed {
+  readonly weights: Matrix;
+  /** For each k, the coefficient of one term after another, at the patch's unknowns. */
+  readonly shapes: Matrix;
+}
+
+/** @param allowed The root mean square error, as a share of the pace. */
+export function compress(
+  dynamics: Dynamics,
+  terms: readonly Term[],
+  patch: Patch,
+  times: Float64Array,
+  pace: number,
+  allowed: number,
+): Compressed {
+  const { unknowns } = patch;
+  const cols = terms.length * unknowns.length;
+  const table = { rows: times.length, cols, data: new Float64Array(times.length * cols) };
+  const effects = terms.map((term) =>
+    unknowns.reduce((most, row) => Math.max(most, effectOf(dynamics, term, row, pace)), 0),
+  );
+  terms.forEach(({ coefficient }, i) => {
+    const at = coefficient.at(unknowns);
+    times.forEach((time, j) =>
+      addScaled(
+        table.data.subarray(j * cols + i * unknowns.length).subarray(0, unknowns.length),
+        effects[i] / pace,
+        at(time),
+      ),
+    );
+  });
+  const { weights, rows } = lowRank(table, allowed * Math.sqrt(times.length * unknowns.length));
+  const data = rows.data.map(
+    (value, p) => (value * pace) / (effects[Math.floor((p % cols) / unknowns.length)] || Infinity),
+  );
+  return { weights, shapes: { ...rows, data } };
+}
+
+/**
+ * The matrices of a compressed patch, or with `mirror` their transposes, times a factor. Row i of matrix k is row
+ * i·rank + k, so that their product with a block has all their images side by side.
+ */
+export function interleaved(
+  patch: Patch,
+  terms: readonly Term[],
+  { shapes }: Compressed,
+  factor: number,
+  mirror?: Int32Array,
+): SparseMatrix {
+  const { pattern, places, size } = patch;
+  const { rows: rank, cols: stride, data: c } = shapes;
+  const rowStart = new Int32Array(size * rank + 1);
+  const [columns, values] = [new Int32Array(places.length * rank), new Float64Array(places.length * rank)];
+  terms.forEach(({ kind, values: N }, t) => {
+    const [ofRow, ofColumn] =
+      kind === 'growth' ? [factor / 2, factor / 2] : mirror ? [0, factor] : [factor, 0];
+    for (let i = 0, q = 0; i < size; i++) {
+      for (let k = 0; k < rank; k++) {
+        const first = k * stride + t * pattern.cols;
+        const here = ofRow * c[first + i];
+        for (let p = pattern.rowStart[i]; p < pattern.rowStart[i + 1]; p++, q++) {
+          const column = (columns[q] = pattern.columns[p]);
+          values[q] += N[mirror ? mirror[places[p]] : places[p]] * (here + ofColumn * c[first + column]);
+        }
+        rowStart[i * rank + k + 1] = q;
+      }
+    }
+  });
+  return { rows: size * rank, cols: pattern.cols, rowStart, columns, values };
+}

@@ -1,0 +1,103 @@
+import type { Matrix } from '../../../core/matrix.js';
+import type { Task } from '../../../core/task.js';
+import type { Workspace } from '../../../dense/workspace.js';
+import { multiply } from '../../../sparse/csr.js';
+import { columnRange, normalised, sideBySide } from '../../blocks.js';
+import type { Lq } from '../../plant.js';
+import { lowestModes } from '../../spectrum.js';
+import { Basis, type Remainder } from './basis.js';
+import type { Group } from './directions.js';
+import { ShiftedSolver } from './shifts.js';
+
+export const FIRST_MODES = 12;
+const POWERS = 3;
+
+/** The higher shifts, as multiples of the first, in the order of their use. */
+const HIGHER = [100, 10, 1000, 30, 1e4, 300];
+
+/** The reduced space, and the sparse factors from which it grows. */
+export class Space {
+  readonly basis: Basis;
+  /** The vectors that were added since they were last taken. */
+  private fresh: Matrix[] = [];
+  private readonly low: ShiftedSolver;
+  private high?: ShiftedSolver;
+  private shift = 0;
+  private raised = 0;
+  /** The rate at which the second mode diffuses. */
+  diffusive = 0;
+
+  constructor(
+    private readonly w: Workspace,
+    private readonly lq: Lq,
+  ) {
+    this.basis = new Basis(w, lq.plant.dynamics);
+    this.low = new ShiftedSolver(lq.plant.dynamics);
+  }
+
+  private get task(): Task {
+    return this.w.task;
+  }
+
+  take(): Matrix[] {
+    return this.fresh.splice(0);
+  }
+
+  /** The lowest modes, E⁻¹B and x₀, and some powers of F⁻¹E and of F⁻ᵀE on those two. */
+  async seed(pace: number): Promise<void> {
+    const { plant, weight, rate } = this.lq;
+    const { dynamics, B, distributed } = plant;
+    const { E, initial, size, bounds, A } = dynamics;
+    const count = Math.max(FIRST_MODES, 'F' in weight ? weight.F.cols : 0);
+    const { values, vectors } = await lowestModes(dynamics, count, this.task);
+    const modes = columnRange(vectors, 0, Math.min(count, size));
+    this.diffusive = values[Math.min(1, size - 1)];
+    this.shift = Math.max(values[Math.min(FIRST_MODES, size) - 1] + rate, 2 * (bounds.growth + rate), pace);
+    await this.low.shift(this.shift, this.task);
+
+    const sources = normalised(sideBySide([dynamics.solveE(B), { rows: size, cols: 1, data: initial }]));
+    const images = (solver: ShiftedSolver, blocks: Matrix[]): Matrix[] =>
+      blocks.map((block, side) =>
+        normalised(solver.solve({ ...block, data: multiply(E, block.data, block.cols) }, side === 1)),
+      );
+    const both = A.symmetric ? [sources] : [sources, sources];
+    let last = (await this.add([modes, ...images(this.low, both)])).slice(1);
+    for (let power = 2; power < POWERS; power++) last = await this.add(images(this.low, last));
+    const rough = distributed ? [] : images(await this.higher(), both);
+    await this.add([...images(this.low, last), ...rough, sources]);
+  }
+
+  async addModes(count: number): Promise<void> {
+    await this.add([(await lowestModes(this.lq.plant.dynamics, count, this.task)).vectors]);
+  }
+
+  /** The solver of the next higher shift, which finds the thin layers that the first one is slow to. */
+  async higher(): Promise<ShiftedSolver> {
+    const { dynamics } = this.lq.plant;
+    const useful = HIGHER.filter(
+      (factor, i) => i === 1 || factor * this.shift < 3 * dynamics.bounds.stiffness,
+    );
+    return (this.high ??= new ShiftedSolver(dynamics)).shift(
+      useful[this.raised++ % useful.length] * this.shift,
+      this.task,
+    );
+  }
+
+  /** The errors that residuals stand for, beside what the space has. The residuals are overwritten. */
+  errorsOf(residuals: Matrix, adjoint: boolean, solver = this.low): Promise<Remainder> {
+    return this.basis.remainder(solver.solve(residuals, adjoint));
+  }
+
+  /** Gives the new vectors of each group. */
+  async grow(remainder: Remainder, groups: readonly Group[]): Promise<Matrix[]> {
+    const { block, counts } = await this.basis.extend(remainder, groups);
+    if (block.cols > 0) this.fresh.push(block);
+    let first = 0;
+    return groups.length === 1 ? [block] : counts.map((count) => columnRange(block, first, (first += count)));
+  }
+
+  private async add(blocks: Matrix[]): Promise<Matrix[]> {
+    const groups = blocks.map(({ cols }) => ({ columns: cols, most: cols }));
+    return this.grow(await this.basis.remainder(sideBySide(blocks)), groups);
+  }
+}

@@ -1,0 +1,111 @@
+import { type SparseMatrix, transpose } from '../../core/matrix.js';
+import { fromDense, multiply } from '../../sparse/csr.js';
+import type { Loop } from '../controller.js';
+import type { Dynamics } from '../dynamics.js';
+import { Operator } from '../operator.js';
+import { Resolvent } from './resolvent.js';
+import { emptyStage, inputsOf, rescaleAll, type Stage, type Stepper } from './stepper.js';
+
+/**
+ * The paper's Crank–Nicolson/Adams–Bashforth scheme, for steps of one length. With H = A less its transport, f the
+ * transport and the feedback, and f₋₁ = f₀:
+ *
+ *     (E − kH⁺/2)x⁺ = (E + kH/2)x + k(3f − f⁻)/2
+ */
+export class CnabStepper implements Stepper {
+  readonly quadrature = [0.5, 0, 0.5] as const;
+  now: Stage;
+  before: Stage;
+  /** u of each loop, now. */
+  inputs: Float64Array[] = [];
+  private force: Float64Array;
+  private forceBefore: Float64Array;
+  /** Hx */
+  private readonly implicit: Float64Array;
+  private readonly right: Float64Array;
+  private readonly H: Operator;
+  private readonly transport?: Operator;
+  private readonly loads: (SparseMatrix | undefined)[];
+  private readonly resolvent: Resolvent;
+  private isFirst = true;
+
+  /**
+   * @param drift As in `Resolvent`.
+   * @param damped Whether the first step is two implicit Euler half steps, which kill the stiff modes that would ring.
+   */
+  constructor(
+    private readonly dynamics: Dynamics,
+    readonly loops: readonly Loop[],
+    drift: number,
+    private readonly damped = false,
+  ) {
+    const { E, terms, stiffness, size } = dynamics;
+    const entries = size * loops.length;
+    const block = (): Float64Array => new Float64Array(entries);
+    [this.now, this.before] = [emptyStage(entries), emptyStage(entries)];
+    [this.force, this.forceBefore, this.implicit, this.right] = [block(), block(), block(), block()];
+    const flows = terms.filter(({ kind }) => kind === 'transport');
+    this.transport = flows.length > 0 ? new Operator(E, flows) : undefined;
+    const rest = terms.filter((term) => !flows.includes(term));
+    this.H = this.transport ? new Operator(E, rest, stiffness.values) : dynamics.A;
+    this.loads = loops.map((loop) => loop && fromDense(transpose(loop.B)));
+    this.resolvent = new Resolvent(dynamics, this.H, Array<Loop>(loops.length).fill(undefined), drift);
+  }
+
+  start(time: number, state: Float64Array): void {
+    for (const stage of [this.now, this.before]) stage.state.set(state);
+    this.arrive(time);
+    multiply(this.H.at(time), state, this.loops.length, this.implicit);
+    this.forceBefore.set(this.force);
+    this.isFirst = true;
+  }
+
+  step(k: number, time: number): boolean {
+    const { now, before: next, force, forceBefore, implicit, right } = this;
+    const [x, Ex, xNext, h] = [now.state, now.EState, next.state, k / 2];
+    const halves = this.damped && this.isFirst;
+    for (let p = 0; p < right.length; p++) {
+      right[p] = Ex[p] + h * (halves ? force[p] : implicit[p] + 3 * force[p] - forceBefore[p]);
+      xNext[p] = 2 * x[p] - xNext[p];
+    }
+    if (!this.resolvent.solve(halves ? time - h : time, h, right, xNext)) return false;
+    [this.now, this.before, this.force, this.forceBefore, this.isFirst] = [
+      next,
+      now,
+      forceBefore,
+      force,
+      false,
+    ];
+    if (halves) {
+      this.arrive(time - h);
+      for (let p = 0; p < right.length; p++) right[p] = next.EState[p] + h * this.force[p];
+      if (!this.resolvent.solve(time, h, right, xNext)) return false;
+    }
+    this.arrive(time);
+    const ExNext = next.EState;
+    for (let p = 0; p < right.length; p++) implicit[p] = (ExNext[p] - right[p]) / h;
+    return true;
+  }
+
+  rescale(factors: readonly number[]): void {
+    rescaleAll(factors, [this.now, this.before], [this.force, this.forceBefore, this.implicit]);
+  }
+
+  /** Ex, the inputs and f at the new state. */
+  private arrive(time: number): void {
+    const { loops, now, force } = this;
+    const width = loops.length;
+    now.time = time;
+    multiply(this.dynamics.E, now.state, width, now.EState);
+    if (this.transport) multiply(this.transport.at(time), now.state, width, force);
+    else force.fill(0);
+    this.inputs = this.loads.map((loads, c) => {
+      const u = inputsOf(loops, c, time, now.state);
+      if (!loads) return u;
+      const { rowStart, columns, values } = loads;
+      for (let j = 0; j < u.length; j++)
+        for (let p = rowStart[j]; p < rowStart[j + 1]; p++) force[columns[p] * width + c] += values[p] * u[j];
+      return u;
+    });
+  }
+}

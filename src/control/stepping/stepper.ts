@@ -1,0 +1,49 @@
+import type { Loop } from '../controller.js';
+import { column, scaleColumns } from '../blocks.js';
+
+/** A block of states at one time, a column for each closed loop. */
+export interface Stage {
+  time: number;
+  readonly state: Float64Array;
+  readonly EState: Float64Array;
+}
+
+/** A time scheme that advances several closed loops at once. */
+export interface Stepper {
+  readonly loops: readonly Loop[];
+  readonly now: Stage;
+  /** Where the last step began. */
+  readonly before: Stage;
+  /** A stage within the last step, if the scheme has one. */
+  readonly inner?: Stage;
+  /** u of each loop now, if the scheme has had to compute it. */
+  readonly inputs?: readonly Float64Array[];
+  /** The weights of `before`, `inner` and `now` in an integral over that step. */
+  readonly quadrature: readonly [number, number, number];
+  start(time: number, state: Float64Array): void;
+  /** A step of length k, which ends at `time`. False if its matrix is singular. */
+  step(k: number, time: number): boolean;
+  /** Multiplies each column, and all that the scheme remembers of it, by a factor. */
+  rescale(factors: readonly number[]): void;
+}
+
+export function emptyStage(entries: number): Stage {
+  return { time: 0, state: new Float64Array(entries), EState: new Float64Array(entries) };
+}
+
+export function rescaleAll(factors: readonly number[], stages: Stage[], more: Float64Array[]): void {
+  for (const block of [...stages.flatMap(({ state, EState }) => [state, EState]), ...more])
+    scaleColumns(block, factors);
+}
+
+const NO_INPUTS = new Float64Array();
+
+/** u = −K(t)x of one column of a block. */
+export function inputsOf(loops: readonly Loop[], c: number, time: number, block: Float64Array): Float64Array {
+  const loop = loops[c];
+  if (!loop) return NO_INPUTS;
+  const data = loops.length === 1 ? block : column(block, loops.length, c);
+  const u = loop.gainOn({ rows: data.length, cols: 1, data })(time).data;
+  for (let j = 0; j < u.length; j++) u[j] = -u[j];
+  return u;
+}
