@@ -1,6 +1,6 @@
-// The colours of a run's states, which must show the state fade or grow. All times share one scale: a linear one where
-// their sizes are alike, and a logarithmic one where they are a few orders apart. Further apart, that would show only
-// signs, so each state is then coloured in proportion, up to the shade that its largest size has on such a scale.
+// The colours of a run's states, which must show the state fade or grow. Where their sizes are alike, all times share
+// one linear scale. Further apart that would leave most of them blank, and a logarithmic one would show only signs. So
+// each state is then coloured in proportion, up to the shade that its largest size has on a logarithmic scale.
 import { maxAbs } from '../core/matrix.js';
 import type { Frame } from '../study/run.js';
 import { extent } from './chart.js';
@@ -16,9 +16,8 @@ export interface ColourScale {
   shading(size: number): (value: number) => number;
 }
 
-/** The ratios of the largest state to the least up to which the shared scale is linear, and logarithmic. */
-const LINEAR_RANGE = 20;
-const LOG_RANGE = 1000;
+/** The ratio of the largest state to the least up to which they share a linear scale. */
+const LINEAR_RANGE = 50;
 
 /** The shade of the least state on a logarithmic scale: enough to show its shape, and to keep a label clear of zero. */
 const FAINTEST = 0.25;
@@ -55,15 +54,11 @@ export function colourScale(frames: readonly Frame[]): ColourScale {
     };
   }
   const { bar, shade } = logarithmic(least, most);
-  if (most <= LOG_RANGE * least) {
-    const caption = 'All times share one colour scale, which is logarithmic.';
-    return { bar, name: 'state', caption, shading: () => shade };
-  }
   return {
     bar,
     name: 'max',
     caption:
-      "The state changes by many orders, so the bar gives the colour of each time's largest size (max). Within a time, colours are in proportion to the state.",
+      "The state changes by orders of magnitude, so the bar gives the colour of each time's largest size (max). Within a time, colours are in proportion to the state.",
     shading(size) {
       const darkest = shade(size);
       return (value) => (value / (size || 1)) * darkest;

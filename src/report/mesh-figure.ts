@@ -103,7 +103,7 @@ export function meshFigure({ details, actuators: count, refine }: Run): Figure {
   const [{ mesh }, sites] = [details, sitesOf(details)];
   const key = legend(siteLegend(sites), { left: 20, width: FIGURE_WIDTH - 24, mostRows: 8 });
   const { markup, height, note } =
-    mesh.dimension === 1 ? { ...rod(mesh, sites, key.height), note: '' } : plane(mesh, sites, key.height);
+    mesh.dimension === 1 ? { ...rod(mesh, sites, key.height), note: '' } : plane(mesh, sites, key.height + 4);
   const title = count > 0 ? 'Mesh and actuators' : 'Mesh';
   const groups = sites.actuators.flatMap((site) => ('group' in site ? site.group.name : []));
   const caption = [

@@ -22,7 +22,7 @@ function facts({ settings, backend, runs }: Results): string {
     ['Oblique feedback', ran('oblique') && `λ = ${formatRate(lambda)}`],
     ['End of the runs', `T = ${formatNumber(until)}`],
     ['Scheme', scheme && SCHEMES[scheme]],
-    ['Step of the runs', simulationStep && formatNumber(simulationStep, 3)],
+    ['Steps of the runs', simulationStep && `up to ${formatNumber(simulationStep, 3)}`],
     ['Step of the gain', riccatiStep && formatNumber(riccatiStep, 3)],
     ['Computed on', backendName(backend)],
   ];

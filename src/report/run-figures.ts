@@ -14,6 +14,7 @@ import {
   meshName,
 } from './figure.js';
 import { counted, formatNumber } from './format.js';
+import { costCurve, stretchStarts } from './running-cost.js';
 import { INK } from './svg.js';
 
 /** Of more inputs than there are colours, this many are drawn. */
@@ -36,6 +37,12 @@ function timeFigure(about: Omit<Figure, 'svg'>, spec: Pick<ChartSpec, 'yLabel' |
     caption: caption.filter(Boolean).join(' '),
     svg: lineChart({ ...size, xLabel: 'time t', title: about.title, ...spec }).svg,
   };
+}
+
+/** An input swings within a period, so a reader must know of the periods that its line only bridges. */
+function bridgeNote(runs: readonly Run[]): string {
+  const skips = runs.some((run) => run.cost !== null && run.finalNorm !== 0 && stretchStarts(run).length > 1);
+  return skips ? ' Only some periods were stepped through, and the lines bridge the others.' : '';
 }
 
 function seriesOf({ feedback, details }: Run, y: Float64Array): Series {
@@ -104,7 +111,7 @@ export function inputFigure(run: Run): Figure {
     {
       name: `inputs-${fileStem(run)}`,
       title: `Inputs, ${feedbackName(run)}`,
-      caption: `${meshName(run)}. ${which}`,
+      caption: `${meshName(run)}. ${which}${bridgeNote([run])}`,
     },
     { yLabel: 'input u(t)', series: inputSeries(times, inputs) },
   );
@@ -112,28 +119,18 @@ export function inputFigure(run: Run): Figure {
 
 export function inputSizeFigure(runs: readonly Run[], suffix: string): Figure {
   return timeFigure(
-    { name: `input-norms${suffix}`, title: 'Norm of the input', caption: `${meshName(runs[0])}.` },
+    {
+      name: `input-norms${suffix}`,
+      title: 'Norm of the input',
+      caption: `${meshName(runs[0])}.${bridgeNote(runs)}`,
+    },
     { yLabel: 'Euclidean norm |u(t)|', log: true, series: runs.map((run) => seriesOf(run, inputSizes(run))) },
-  );
-}
-
-/** ½∫(‖y‖² + Σβⱼuⱼ²) up to each time, by the trapezoidal rule. It ends at the run's `cost`. */
-export function runningCost(run: Run, { beta, prices }: UsedSettings): Float64Array {
-  const { times, norms, inputs } = run.details;
-  const control = (row: number): number =>
-    inputs.data
-      .subarray(row * inputs.cols, (row + 1) * inputs.cols)
-      .reduce((sum, u, j) => sum + (prices?.[j] ?? beta) * u ** 2, 0);
-  const integrand = norms.map((size, row) => (size ** 2 + control(row)) / 2);
-  let sum = 0;
-  return times.map((time, j) =>
-    j === 0 ? 0 : (sum += ((time - times[j - 1]) * (integrand[j - 1] + integrand[j])) / 2),
   );
 }
 
 export function costFigure(runs: readonly Run[], settings: UsedSettings, suffix: string): Figure {
   const series = runs.map((run) => ({
-    ...seriesOf(run, runningCost(run, settings)),
+    ...seriesOf(run, costCurve(run, settings)),
     label: `${feedbackStyles[run.feedback].label}: ${formatNumber(run.cost)}`,
   }));
   const [least, most] = extent([runs.map(({ cost }) => cost ?? NaN)]) ?? [0, 0];

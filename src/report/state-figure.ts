@@ -74,7 +74,7 @@ function snapshots(details: RunDetails, frames: readonly Frame[], colours: Colou
   const panels = pick(frames, solid ? TIMES_IN_3D : TIMES_IN_2D).flatMap((frame) =>
     painters.map((paint) => paint(frame)),
   );
-  return panelGrid(panels, box, Math.min(panels.length, !solid && wide > 1.5 * deep ? 2 : 3));
+  return panelGrid(panels, box, Math.min(panels.length, !solid && wide > 1.4 * deep ? 2 : 3));
 }
 
 /** The state of a run over time, unless it has no mesh or no frame of it was kept. */

@@ -113,7 +113,9 @@ function meaningsOf({ runs, settings }: Results, columns: readonly Column[]): st
       settings.prices ? meaning.replace('β|u|²', 'Σβⱼuⱼ²') : meaning,
     ]),
     ...(ran.some(({ neutral }) => neutral) ? [['Neutral', 'The rate is zero to its accuracy.']] : []),
-    ...(isLost ? [['A dash', 'The number has overflowed, or a notice names the step that ruins it.']] : []),
+    ...(isLost
+      ? [['A dash', 'The number has overflowed or does not exist, or a notice names the step that ruins it.']]
+      : []),
   ];
   const items = terms.map(([term, meaning]) => textElement('dt', term) + textElement('dd', meaning));
   return element('dl', { class: 'meanings' }, ...items);

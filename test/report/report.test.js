@@ -3,7 +3,7 @@ import { formatRate } from '../../src/control/rate.js';
 import { boxMesh } from '../../src/fem/box.js';
 import { compare, simulate } from '../../src/index.js';
 import { divergingColour, feedbackStyles, formatNumber, renderReport, verdictOf } from '../../src/plots.js';
-import { runningCost } from '../../src/report/run-figures.js';
+import { runningCost } from '../../src/report/running-cost.js';
 import { atNodes, colourGap, elementsOf, pictureOf, pointsOf, textsOf } from './support.js';
 
 const problem = {

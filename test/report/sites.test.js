@@ -1,14 +1,14 @@
 import { describe, expect, it } from 'vitest';
 import { boxMesh } from '../../src/fem/box.js';
-import { renderReport } from '../../src/plots.js';
+import { feedbackStyles, renderReport } from '../../src/plots.js';
 import { colourScale } from '../../src/report/colour-scale.js';
-import { runningCost } from '../../src/report/run-figures.js';
+import { runningCost } from '../../src/report/running-cost.js';
 import { wallStyles } from '../../src/report/site-styles.js';
 import { cuttingLevels, footprint, intervals } from '../../src/report/sites.js';
 import { sliceAt, wholeSlice } from '../../src/report/slice.js';
 import { textWidth } from '../../src/report/svg.js';
 import { madeComparison, madeRun } from '../support/made-runs.js';
-import { atNodes, elementsOf, textsOf } from './support.js';
+import { atNodes, elementsOf, pointsOf, textsOf } from './support.js';
 
 const facets = (name) => ({ group: { of: 'facets', name } });
 const lengthOf = (path) =>
@@ -132,8 +132,26 @@ it('without a mesh has the charts, and no picture of the mesh or the state', () 
 });
 
 it('prices each input by itself in the running cost', () => {
-  const run = madeRun({ cost: 4 * 23 }, { norms: new Float64Array(5).fill(0) }, 8);
+  const run = madeRun({}, { norms: new Float64Array(5).fill(0) }, 8);
   expect(runningCost(run, { beta: 1, prices: [3, 5] })[3]).toBeCloseTo((0.3 * 8 * (3 + 5 * 4)) / 2, 12);
+});
+
+it('counts skipped periods at the mean of those around them, and says that they were skipped', () => {
+  // Each period of length 2 costs 1, and the series is 0 where two meet.
+  const [times, norms] = [Float64Array.of(0, 1, 2, 18, 19, 20), Float64Array.of(0, 1, 0, 0, 1, 0)];
+  const inputs = { rows: 6, cols: 1, data: norms };
+  const run = madeRun({ step: 1 }, { times, norms, inputs });
+  expect(runningCost(run, { beta: 1 }).at(-1)).toBeCloseTo(10, 12);
+  expect([run, madeRun()].map((each) => filesOf([each])['report.html'].includes('lines bridge'))).toEqual([
+    true,
+    false,
+  ]);
+});
+
+it("draws a cost that ends at the run's", () => {
+  const svg = filesOf([madeRun({ cost: 40 })])['costs-2.svg'];
+  const tick = elementsOf(svg).find(({ text }) => text === '40');
+  expect(pointsOf(svg, feedbackStyles.riccati.colour).at(-1)[1]).toBeCloseTo(tick.y - 4.2, 1);
 });
 
 describe('the colours of a state that falls', () => {
@@ -149,11 +167,6 @@ describe('the colours of a state that falls', () => {
     const [first, middle, last] = shades(factor);
     expect(first).toBe(1);
     expect(Math.min(first - middle, middle - last, last)).toBeGreaterThan(0.1);
-  });
-
-  it('a hundredfold give a value the same shade at all times', () => {
-    const { shading } = colourScale([1, 100].map((size) => ({ values: Float64Array.of(size) })));
-    expect([1, 100].map((size) => shading(size)(-0.5))).toEqual([-0.125, -0.125]);
   });
 
   it('by many orders keep the shape at each time', () => {
