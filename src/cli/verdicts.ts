@@ -90,8 +90,8 @@ function costLegend({ until, prices }: UsedSettings): string[] {
 function stepLegend({ scheme, simulationStep, riccatiStep }: UsedSettings): string[] {
   const parts = [
     scheme && `the ${scheme} scheme`,
-    simulationStep && `simulation.step ${plainFigure(simulationStep)}`,
-    riccatiStep && `riccati.step ${plainFigure(riccatiStep)}`,
+    simulationStep && `steps of up to ${plainFigure(simulationStep)}`,
+    riccatiStep && `the gain in steps of ${plainFigure(riccatiStep)}`,
   ].filter(Boolean);
   return parts.length > 0 ? [`In time: ${parts.join(', ')}.`] : [];
 }

@@ -33,10 +33,10 @@ describe('the table and the report', () => {
     const settings = { prices: [0.25, 4], scheme: 'implicit', simulationStep: 12.5, riccatiStep: 900 };
     const [table, page] = tableAndPage(madeComparison([madeRun()], settings));
     expect(table).toContain(
-      'Prices βⱼ: 0.25, 4.\nIn time: the implicit scheme, simulation.step 12.5, riccati.step 900.',
+      'Prices βⱼ: 0.25, 4.\nIn time: the implicit scheme, steps of up to 12.5, the gain in steps of 900.',
     );
     expect(textsOf(page, 'dd')).toEqual(
-      expect.arrayContaining(['β = 0.25, 4', 'implicit (L-stable)', '12.5', '900']),
+      expect.arrayContaining(['β = 0.25, 4', 'implicit (L-stable)', 'up to 12.5', '900']),
     );
     for (const text of tableAndPage(madeComparison([madeRun()])))
       expect(text).not.toMatch(/Prices|[Ss]tep|Scheme/);

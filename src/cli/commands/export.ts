@@ -13,7 +13,9 @@ type ExportFlags = PlantFlags & { readonly at?: string; readonly out?: string };
 
 function timeOf(text: string): number {
   try {
-    return evaluateNumber(text);
+    const time = evaluateNumber(text);
+    if (!Number.isFinite(time)) throw badInput(`must be a finite number, not ${time}`);
+    return time;
   } catch (error) {
     throw hasCode(error, 'bad-input') ? badInput(`--at: ${error.message}`) : error;
   }
