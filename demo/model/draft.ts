@@ -1,4 +1,7 @@
-import type { Problem } from 'riccati-gpu';
+import type { PlantProblem } from 'riccati-gpu';
+
+/** The page takes only plants on a mesh. */
+export type Problem = PlantProblem & Required<Pick<PlantProblem, 'mesh' | 'actuators'>>;
 
 /** A Gmsh file. An `example` ships with the page, so a link needs only its name. */
 export interface MeshFile {
@@ -39,11 +42,17 @@ export function lacksMesh({ problem, meshFile }: Draft): boolean {
 
 type Group = Record<string, unknown>;
 
-/** The text of a key such as `riccati.beta` or `convection[1]`. It is empty where the problem omits the key. */
-export function textAt(problem: Problem, key: string): string {
+/**
+ * The text of a key such as `riccati.beta` or `convection[1]`. It is empty where the problem omits the key, and
+ * undefined for a list or a map of groups, which no field can hold.
+ */
+export function textAt(problem: Problem, key: string): string | undefined {
+  const [first] = [problem.convection].flat();
+  if (key.startsWith('convection') && typeof first === 'object') return undefined;
   const lists = { ...problem, convection: [problem.convection].flat() };
   const steps = key.match(/\w+/g)!;
-  return String(steps.reduce<unknown>((value, step) => (value as Group | undefined)?.[step], lists) ?? '');
+  const value = steps.reduce<unknown>((group, step) => (group as Group | undefined)?.[step], lists) ?? '';
+  return typeof value === 'object' ? undefined : String(value);
 }
 
 function put(group: Group, [step, ...rest]: string[], value: unknown): Group {
@@ -61,6 +70,7 @@ function valueOf(text: string): number | string | undefined {
 export function withText(problem: Problem, key: string, text: string): Problem {
   if (!key.startsWith('convection'))
     return put({ ...problem }, key.split('.'), valueOf(text)) as unknown as Problem;
-  const entry = (own: string): number | string => valueOf(own === key ? text : textAt(problem, own)) ?? 0;
+  const entry = (own: string): number | string =>
+    valueOf(own === key ? text : (textAt(problem, own) ?? '')) ?? 0;
   return { ...problem, convection: [entry('convection[0]'), entry('convection[1]')] };
 }

@@ -22,6 +22,8 @@ const ARROWS: Record<string, number[]> = {
 export class ActuatorEditor {
   private domain?: Domain;
   private boxes: readonly Box[] = [];
+  /** The regions and shapes that a file gives beside its boxes. An edit of the boxes keeps them. */
+  private others: Actuators = {};
   private selected = 0;
   private dragging = false;
   private readonly add = byId<HTMLButtonElement>('add');
@@ -38,8 +40,9 @@ export class ActuatorEditor {
     this.grid.onchange = () => onChange({ count: Number(this.grid.value) });
   }
 
-  show(domain: Domain, { count }: Actuators): void {
+  show(domain: Domain, { count, boxes, regions, shapes }: Actuators): void {
     if (this.dragging) return;
+    this.others = boxes ? { ...(regions && { regions }), ...(shapes && { shapes }) } : {};
     this.grid.selectedIndex = Math.max(
       0,
       [...this.grid.options].findIndex(({ value }) => value === String(count)),
@@ -75,6 +78,11 @@ export class ActuatorEditor {
     ticks[focused]?.focus();
   }
 
+  /** Regions are numbered before boxes. */
+  private numberOf(index: number): number {
+    return (this.others.regions?.length ?? 0) + index + 1;
+  }
+
   /** Elements are kept and changed, so that focus and a captured pointer stay with them. */
   private draw(): void {
     const { boxes } = this;
@@ -86,21 +94,23 @@ export class ActuatorEditor {
         const node = overlay.children[index] as HTMLElement;
         const range = (i: number): string =>
           `${formatNumber(box.from[i], 3)} to ${formatNumber(box.to[i], 3)}`;
+        node.firstChild!.textContent = String(this.numberOf(index));
         placeBox(node, box, this.domain!.bounds);
         node.classList.toggle('selected', index === this.selected);
-        node.ariaLabel = node.title = `Actuator ${index + 1}: x from ${range(0)}, y from ${range(1)}`;
+        node.ariaLabel =
+          node.title = `Actuator ${this.numberOf(index)}: x from ${range(0)}, y from ${range(1)}`;
       });
     }
     this.add.disabled = false;
     this.remove.disabled = boxes.length < 2;
-    this.remove.textContent = boxes.length < 2 ? 'Remove' : `Remove no. ${this.selected + 1}`;
+    this.remove.textContent = boxes.length < 2 ? 'Remove' : `Remove no. ${this.numberOf(this.selected)}`;
   }
 
   private create(overlay: HTMLElement): HTMLElement {
     const index = overlay.children.length;
     const handle = element('span', { class: 'handle' });
     const attributes = { class: 'actuator', tabindex: '0', role: 'application', 'aria-describedby': 'keys' };
-    const node = element('div', attributes, String(index + 1), handle);
+    const node = element('div', attributes, String(this.numberOf(index)), handle);
     node.onfocus = () => this.select(index);
     node.onkeydown = (event) => this.press(event, overlay);
     node.onpointerdown = (event) => {
@@ -160,6 +170,6 @@ export class ActuatorEditor {
   private commit(boxes: readonly Box[], selected = this.selected): void {
     this.boxes = boxes;
     this.select(selected);
-    this.onChange({ boxes });
+    this.onChange({ ...this.others, boxes });
   }
 }

@@ -7,6 +7,8 @@ interface Field {
   readonly error: HTMLElement;
 }
 
+const FROM_FILE = 'as in the file';
+
 function createControl({ key, choices, placeholder = '' }: FieldSpec): Field['control'] {
   const shared = { id: key, 'aria-describedby': `${key}-hint ${key}-error` };
   if (choices)
@@ -48,9 +50,17 @@ export class Form {
     for (const { spec, control } of this.fields) control.oninput = () => onEdit(spec.key, control.value);
   }
 
-  fill(textOf: (key: string) => string): void {
-    for (const { spec, control } of this.fields)
-      control.value = textOf(spec.key) || (Object.keys(spec.choices ?? {})[0] ?? '');
+  /** A field with no text is one that only the file can give. */
+  fill(textOf: (key: string) => string | undefined): void {
+    for (const { spec, control } of this.fields) {
+      const text = textOf(spec.key);
+      control.disabled = text === undefined;
+      if (control instanceof HTMLSelectElement) {
+        control.querySelector('option[hidden]')?.remove();
+        if (text === undefined) control.append(element('option', { hidden: '' }, FROM_FILE));
+      }
+      control.value = text === undefined ? FROM_FILE : text || (Object.keys(spec.choices ?? {})[0] ?? '');
+    }
   }
 
   clearErrors(): void {

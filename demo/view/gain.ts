@@ -50,9 +50,10 @@ export class GainView {
     this.plane.overlay.replaceChildren();
     const frames = run?.details.gainFrames?.actuators[j];
     if (!frames) return this.plane.clear(run && 'There is no gain.');
-    if (domain.boxes[j]) {
+    const box = domain.boxes[j - domain.regions.length];
+    if (box) {
       const mark = element('div', { class: 'mark' });
-      placeBox(mark, domain.boxes[j], domain.bounds);
+      placeBox(mark, box, domain.bounds);
       this.plane.overlay.append(mark);
     }
     this.limit = Math.max(...frames.map(({ values }) => largestMagnitude(values)));

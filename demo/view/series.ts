@@ -1,6 +1,6 @@
 // What the charts show.
-import type { Comparison, Run } from 'riccati-gpu';
-import { feedbackStyles, formatNumber } from 'riccati-gpu/plots';
+import { type Comparison, formatRate, type Run } from 'riccati-gpu';
+import { feedbackStyles } from 'riccati-gpu/plots';
 import type { Lines } from './chart.js';
 
 /** Okabe and Ito's colours, less the two that vanish on a light or on a dark page. */
@@ -12,7 +12,7 @@ const MOST_LABELS = 2 * INPUT_COLOURS.length;
 export function normLines({ runs, settings }: Comparison): Lines {
   const { times, norms } = runs[0].details;
   const asked = {
-    label: `Rate ${formatNumber(settings.rate)}, asked for`,
+    label: `Rate ${formatRate(settings.rate)}, asked for`,
     x: times,
     y: times.map((time) => norms[0] * Math.exp(-settings.rate * time)),
     colour: 'currentColor',

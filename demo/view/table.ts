@@ -1,24 +1,25 @@
-import type { Comparison, Run } from 'riccati-gpu';
-import { feedbackStyles, formatNumber } from 'riccati-gpu/plots';
+import { type Comparison, formatRate, type Run } from 'riccati-gpu';
+import { feedbackStyles, formatNumber, verdictOf } from 'riccati-gpu/plots';
 import { byId, element } from './dom.js';
 
-/** A rate that is this close to the one asked for meets it, as far as it can be measured. */
-const RATE_ACCURACY = 0.01;
+/** The style of each verdict's pill. */
+const KINDS: Record<ReturnType<typeof verdictOf>, string> = {
+  stable: 'good',
+  decays: 'good',
+  'stable, slower than asked': 'fair',
+  neutral: 'fair',
+  unstable: 'bad',
+  grows: 'bad',
+  unavailable: '',
+};
 
 function rateOf(run: Run): number | null {
   return run.observedRate ?? run.rate;
 }
 
 export function verdict(run: Run, asked: number): HTMLElement {
-  const pill = (kind: string, text: string): HTMLElement =>
-    element('span', { class: `verdict ${kind}` }, text);
-  if (run.status === 'unavailable') return pill('', 'Unavailable');
-  // On a finite horizon only this one trajectory is known.
-  const [good, bad] = run.observedRate === undefined ? ['Stable', 'Unstable'] : ['Decays', 'Grows'];
-  if (run.status === 'unstable') return pill('bad', bad);
-  return rateOf(run)! < asked - RATE_ACCURACY
-    ? pill('fair', `${good}, slower than asked`)
-    : pill('good', good);
+  const words = verdictOf(run, asked);
+  return element('span', { class: `verdict ${KINDS[words]}` }, words[0].toUpperCase() + words.slice(1));
 }
 
 export function feedbackName(feedback: Run['feedback']): HTMLElement {
@@ -27,7 +28,7 @@ export function feedbackName(feedback: Run['feedback']): HTMLElement {
 }
 
 function figure(name: string, value: number | null): string {
-  if (name === 'rate' && value !== null) return value.toFixed(2).replace('-', '−');
+  if (name === 'rate' && value !== null) return formatRate(value).replaceAll('-', '−');
   return formatNumber(value, /cost/i.test(name) ? 4 : 3);
 }
 

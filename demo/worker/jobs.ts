@@ -8,12 +8,12 @@ import {
   devices,
   encodeGain,
   formatProblem,
-  type Problem,
   type Progress,
-  readProblem,
+  readPlant,
+  RiccatiError,
   seriesCsv,
 } from 'riccati-gpu';
-import type { Draft } from '../model/draft.js';
+import type { Draft, Problem } from '../model/draft.js';
 import { clamp } from '../model/geometry.js';
 import { checkPlane, loadedProblem, survey } from './survey.js';
 
@@ -33,7 +33,13 @@ export interface Solution {
 const FRAME_VALUES = 4_000_000;
 
 function parse({ source, name }: { source: string | Uint8Array; name: string }): Problem {
-  const problem = readProblem(source, { name });
+  const plant = readPlant(source, { name });
+  if (plant.matrices !== undefined)
+    throw new RiccatiError(
+      'bad-input',
+      `${name} has matrices, and this page needs a mesh: run it with "riccati compare".`,
+    );
+  const problem = plant as Problem;
   if (typeof problem.mesh === 'object' && 'box' in problem.mesh) checkPlane(problem.mesh.box.length, name);
   return problem;
 }

@@ -1,22 +1,28 @@
 // A problem's shape and size, found before any of its work is done.
-import { type Box, evaluateNumber, type Mesh, type Problem, readMesh, RiccatiError } from 'riccati-gpu';
-import type { Actuators, Draft } from '../model/draft.js';
+import { type Box, evaluateNumber, type Mesh, readMesh, RiccatiError } from 'riccati-gpu';
+import type { Actuators, Draft, Problem } from '../model/draft.js';
 import { boundsOf, type Domain, outline, sidesOf } from '../model/geometry.js';
 import { linkExcess, type Sizes } from '../model/limits.js';
 
-type Quantity = Problem['diffusion'];
+type Quantity = number | string;
 
-/** A number or an expression such as `pi/6`. NaN where it is wrong, which the solve then puts in words. */
-function evaluate(quantity: Quantity): number {
-  try {
-    return evaluateNumber(quantity);
-  } catch {
-    return NaN;
-  }
-}
+/** The values of numbers or expressions such as `pi/6`. NaN where one is wrong, which the solve then puts in words. */
+type Evaluate = (quantities: readonly Quantity[]) => number[];
 
-function evaluateAll(quantities: readonly Quantity[]): number[] {
-  return quantities.map(evaluate);
+function evaluator({ parameters = {} }: Problem): Evaluate {
+  const known = new Map<string, string>();
+  const evaluate = (quantity: Quantity): number => {
+    try {
+      return evaluateNumber(
+        String(quantity).replace(/(?<![\w.])[A-Za-z_]\w*/g, (word) => known.get(word) ?? word),
+      );
+    } catch {
+      return NaN;
+    }
+  };
+  for (const [name, quantity] of Object.entries(parameters)) known.set(name, `(${evaluate(quantity)})`);
+  return (quantities) =>
+    quantities.map((quantity) => (typeof quantity === 'number' ? quantity : evaluate(quantity)));
 }
 
 export function checkPlane(dimension: number, name: string): void {
@@ -37,7 +43,11 @@ export function loadedProblem({ problem, meshFile }: Draft): Problem {
 }
 
 /** The shape to draw, and the number of nodes once every edge is cut into `pieces`. */
-function shapeOf(given: Problem['mesh'], pieces: number): { mesh: Mesh; nodes: number } {
+function shapeOf(
+  given: Problem['mesh'],
+  pieces: number,
+  evaluateAll: Evaluate,
+): { mesh: Mesh; nodes: number } {
   if (typeof given === 'string') {
     const cure = 'drop it on the page, or choose it with Open files';
     throw new RiccatiError('bad-input', `This problem needs its mesh file, ${given}: ${cure}.`);
@@ -60,7 +70,7 @@ function shapeOf(given: Problem['mesh'], pieces: number): { mesh: Mesh; nodes: n
 }
 
 /** The actuators that can be drawn as boxes, even where the solve will refuse them. */
-function boxesOf({ boxes = [], count, ratio = 0.25 }: Actuators, bounds: Box): Box[] {
+function boxesOf({ boxes = [], count, ratio = 0.25 }: Actuators, bounds: Box, evaluateAll: Evaluate): Box[] {
   if (count === undefined) {
     const all = boxes.map(({ from, to }) => ({ from: evaluateAll(from), to: evaluateAll(to) }));
     return all.filter(({ from, to }) => [from, to].every((x) => x.length === 2 && x.every(Number.isFinite)));
@@ -77,29 +87,37 @@ function boxesOf({ boxes = [], count, ratio = 0.25 }: Actuators, bounds: Box): B
   });
 }
 
-/** What a wrong number leaves unknown counts as 0: the solve refuses that problem at once. */
+/** Steps that the library will choose are not counted. */
 export function survey({ draft, source }: { draft: Draft; source?: 'link' }): {
   domain: Domain;
   sizes: Sizes;
 } {
-  const { mesh: given, actuators, period, riccati = {}, simulation = {} } = loadedProblem(draft);
+  const problem = loadedProblem(draft);
+  const { mesh: given, actuators, period, riccati = {}, simulation = {} } = problem;
+  const { boxes: listed = [], regions = [], shapes = [] } = actuators;
+  const evaluateAll = evaluator(problem);
+  const isPaper = problem.growth === undefined;
   const [refine, until, step, span, riccatiStep, modes, count] = evaluateAll([
     simulation.refine ?? 0,
-    simulation.until ?? riccati.horizon ?? 8,
-    simulation.step ?? 0.01,
+    simulation.until ??
+      riccati.horizon ??
+      (isPaper ? 8 : 8 / (evaluateAll([riccati.rate ?? 0])[0] || Infinity)),
+    simulation.step ?? (isPaper ? 0.01 : Infinity),
     period ?? riccati.horizon ?? 0,
-    riccati.step ?? 0.005,
+    riccati.step ?? (isPaper ? 0.005 : Infinity),
     riccati.modes ?? 0,
-    actuators.count ?? (actuators.boxes ?? actuators.regions ?? []).length,
+    actuators.count ?? listed.length + regions.length + shapes.length,
   ]);
   const pieces = 2 ** refine;
-  const { mesh, nodes } = shapeOf(given, pieces);
+  const { mesh, nodes } = shapeOf(given, pieces, evaluateAll);
+  // The solve refuses a wrong number at once. But with parameters written out, a right one may be too long to read.
+  const size = (value: number): number => (!Number.isNaN(value) ? value : problem.parameters ? Infinity : 0);
   const sizes = {
-    nodes: Math.round(nodes) || 0,
-    actuators: count || 0,
-    timeSteps: Math.round(until / step) * pieces || 0,
-    riccatiSteps: Math.floor(span / riccatiStep + 1e-9) || 0,
-    modes: modes || 0,
+    nodes: size(Math.round(nodes)),
+    actuators: size(count),
+    timeSteps: size(Math.round(until / step) * pieces),
+    riccatiSteps: size(Math.floor(span / riccatiStep + 1e-9)),
+    modes: size(modes),
   };
   const excess = source === 'link' && linkExcess(sizes);
   if (excess) {
@@ -107,6 +125,7 @@ export function survey({ draft, source }: { draft: Draft; source?: 'link' }): {
     throw new RiccatiError('too-large', `This link ${excess}. ${cure}.`);
   }
   const bounds = boundsOf(mesh);
-  const boxes = boxesOf(actuators, bounds);
-  return { domain: { mesh, bounds, boxes, regions: actuators.regions ?? [] }, sizes };
+  const boxes = boxesOf(actuators, bounds, evaluateAll);
+  const names = regions.map((region) => (typeof region === 'string' ? region : region.facets));
+  return { domain: { mesh, bounds, boxes, regions: names }, sizes };
 }

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { randomSource } from '../../src/core/random.js';
-import { decodeGain, readProblem, simulate } from '../../src/index.js';
+import { compare, decodeGain, formatRate, readProblem, simulate } from '../../src/index.js';
+import { problemTemplate } from '../../src/problem/template.js';
 import {
   costs,
   download,
@@ -74,6 +75,11 @@ describe('a link', () => {
       fragmentOf({ ...small, mesh: 'a.msh', simulation: { refine: 5 } }, squareMesh(6)),
       '37,249 nodes, and the limit for a link is 20,000',
     ],
+    [
+      'nodes by a parameter',
+      fragmentOf({ ...small, parameters: { n: 100, m: '2*n' }, mesh: { box: [1, 1], cells: ['n', 'm'] } }),
+      '20,301 nodes',
+    ],
     ['time steps', fragmentOf({ ...small, simulation: { until: '10^4' } }), '1,000,000 time steps'],
     ['Riccati steps', fragmentOf({ ...small, period: 'pi*100' }), '62,831 Riccati steps'],
     ['actuators', fragmentOf({ ...small, actuators: { count: 900 } }), '900 actuators'],
@@ -113,6 +119,23 @@ describe('files', () => {
     await page.getByText('36 unknowns solved').waitFor();
   });
 
+  test('the file that riccati init writes is solved in its own units', async () => {
+    const page = await solvedPage();
+    await drop(page, { 'problem.yaml': problemTemplate });
+    await settle(page);
+    const { runs } = await compare(readProblem(problemTemplate), { backend: 'cpu' });
+    expectClose(
+      await costs(page),
+      runs.map(({ cost }) => cost),
+      1e-9,
+    );
+    expect(await page.locator('td.rate').allTextContents()).toEqual(
+      runs.map(({ rate }) => formatRate(rate).replaceAll('-', '−')),
+    );
+    expect(await page.textContent('#notices')).toBe('');
+    expect(await page.getByLabel('Boundary').inputValue()).toBe('as in the file');
+  });
+
   test('actuators that miss a dropped mesh are placed on it', async () => {
     const page = await solvedPage(fragmentOf({ ...small, actuators: { count: 4 } }));
     await drop(page, { 'ell.msh': readText('examples/ell.msh') });
@@ -127,6 +150,7 @@ describe('files', () => {
     for (const [name, text, message] of [
       ['rod.yaml', readText('examples/interval.yaml'), 'rod.yaml is 1D, and this page shows only 2D'],
       ['cube.msh', readText('test/problems/cube.msh'), 'cube.msh is 3D, and this page shows only 2D'],
+      ['system.yaml', 'matrices: a.mat\nriccati: {rate: 1}\n', 'system.yaml has matrices'],
       ['typo.yaml', 'mesh: a.msh\ndifusion: 1\n', 'typo.yaml:2: difusion: unknown key'],
     ]) {
       await drop(page, { [name]: text });
