@@ -2,6 +2,7 @@
 // that the system does not, and would hide them.
 import { diagonal } from '../sparse/csr.js';
 import type { Dynamics } from './dynamics.js';
+import { Operator } from './operator.js';
 import { irregularTimes, lengthOf } from './time.js';
 
 /** Each is a rate, and holds to within a small factor. */
@@ -19,23 +20,27 @@ export interface Bounds {
 const TIMES = 5;
 
 export function boundsOf(dynamics: Dynamics): Bounds {
-  const { E, A, stiffness, size, time } = dynamics;
+  const { E, A, terms, stiffness, size, time } = dynamics;
   const { rowStart, columns, values: masses } = E;
-  const [S, diagonalS, diagonalE] = [stiffness.values, diagonal(stiffness), diagonal(E)];
+  const [diagonalS, diagonalE] = [diagonal(stiffness), diagonal(E)];
   const mirror = A.symmetric ? undefined : dynamics.mirror;
+  // Transport moves the state about, and by the maximum principle makes none of it grow.
+  const growing = new Operator(
+    E,
+    terms.filter(({ kind }) => kind !== 'transport'),
+  );
   let [growth, turning, drift, stiffest] = [0, 0, 0, 0];
   for (const at of A.varies ? irregularTimes(0, lengthOf(time), TIMES) : [0]) {
-    const { values } = A.at(at);
+    const [whole, part] = [A.at(at).values, growing.at(at).values];
     for (let i = 0; i < size; i++) {
       let mass = 0;
       let disc = 0;
       let skew = 0;
       for (let p = rowStart[i]; p < rowStart[i + 1]; p++) {
-        const half = mirror ? (values[p] - values[mirror[p]]) / 2 : 0;
-        const even = values[p] - half + S[p];
+        const even = mirror ? (part[p] + part[mirror[p]]) / 2 : part[p];
         mass += masses[p];
-        skew += Math.abs(half);
         disc += columns[p] === i ? even : Math.abs(even);
+        if (mirror) skew += Math.abs(whole[p] - whole[mirror[p]]) / 2;
       }
       mass = Math.max(mass, diagonalE[i]);
       growth = Math.max(growth, disc / mass);

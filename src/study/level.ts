@@ -61,7 +61,9 @@ export class Level {
       B,
       C,
       distributed: actuation?.distributed ?? false,
-      testFunctions: actuation?.testFunctions,
+      get testFunctions() {
+        return actuation?.testFunctions;
+      },
     };
     const prices = Array.from(
       { length: B.cols },

@@ -55,7 +55,7 @@ export function noticesOf(
       `simulation.step is too long to follow ${name}: its run is wrong by ${formatError(spoiled.error)}${withheld}; ${cure}.`,
     );
   }
-  if (run.dampedStart)
+  if (run.dampedStart && !spoiled?.ruined.includes('cost'))
     notices.push(
       'The initial state is rough for this time step, so the first step was damped to keep it from ringing.',
     );

@@ -13,7 +13,7 @@ export type Feedback = 'none' | 'oblique' | 'riccati';
 /** What runs were asked for: μ̄, β, λ, and when they end. */
 export type RunSettings = Readonly<Record<'rate' | 'beta' | 'lambda' | 'until', number>>;
 
-/** Those, and the steps that were taken. Where the runs differ, these are of the one with the shortest. */
+/** Those, and the steps that were taken. Where the runs differ in them, each has its own too. */
 export interface UsedSettings extends RunSettings {
   /** The price of each actuator, where the problem gives a list. `beta` is then their geometric mean. */
   readonly prices?: readonly number[];

@@ -13,14 +13,17 @@ export function pricesOf({ riccati: { beta } }: Setup): Pick<UsedSettings, 'beta
   };
 }
 
-/** The steps of the run that took the shortest, and of the gain. */
+/** The step of the gain, and of the run that took the shortest, among those of the implicit scheme if there are any. */
 export function stepsOf(
   { riccatiStep }: Study,
   runs: readonly Run[],
 ): Pick<UsedSettings, 'scheme' | 'simulationStep' | 'riccatiStep'> {
   const [shortest] = runs
     .flatMap(({ scheme, step, refine }) => (step ? [{ scheme, simulationStep: step * 2 ** refine }] : []))
-    .sort((a, b) => a.simulationStep - b.simulationStep);
+    .sort(
+      (a, b) =>
+        Number(a.scheme === 'cnab') - Number(b.scheme === 'cnab') || a.simulationStep - b.simulationStep,
+    );
   return { ...shortest, ...(riccatiStep && { riccatiStep }) };
 }
 

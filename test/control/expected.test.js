@@ -15,7 +15,7 @@ describe('the expected runs', () => {
     expect(backend).toEqual({ name: 'wasm' });
     expect(notices).toEqual(
       name === 'paper-1'
-        ? [expect.stringMatching(/rate is 0\.78, short of the 1 asked for.*--gain-mesh fine/)]
+        ? [expect.stringMatching(/rate is 0\.77\d, short of the 1 asked for.*--gain-mesh fine/)]
         : [],
     );
     if (name === 'paper-4')

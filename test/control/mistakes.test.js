@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { compare, computeGain, paperProblem, readProblem, simulate } from '../../src/index.js';
 import { backends } from '../support/backends.js';
 import { expectCode } from '../support/equations.js';
-import { smallProblem } from '../support/problems.js';
+import { problemNamed, smallProblem } from '../support/problems.js';
 
 const file = (...lines) =>
   readProblem(['mesh: {box: [1], cells: [40]}', 'initial: 1 + x', ...lines].join('\n'), { name: 'p.yaml' });
@@ -70,54 +70,6 @@ describe('a system that the actuators cannot stabilise', () => {
   });
 });
 
-describe('a time step that is too long', () => {
-  it.each([
-    ['convection', ['diffusion: 0.05', 'convection: 4', 'actuators: {count: 1}'], 0.1, 'none'],
-    ['cheap control', ['diffusion: 0.1', 'actuators: {count: 2}', 'riccati: {beta: 1e-6}'], 0.02, 'riccati'],
-    ['a strong reaction', ['diffusion: 0.1', 'reaction: -30', 'actuators: {count: 1}'], 0.1, 'none'],
-    [
-      'convection on a horizon',
-      ['diffusion: 0.05', 'convection: 4 + sin(t*t)', 'actuators: {count: 1}\nriccati: {horizon: 8}'],
-      0.1,
-      'none',
-    ],
-  ])('for %s is named, with a step that works', async (_, lines, step, feedback) => {
-    const run = (k) =>
-      simulate(file(`simulation: {step: ${k}}`, 'boundary: dirichlet', ...lines), { feedback });
-    const error = await run(step).catch((failure) => failure);
-    expect(error).toMatchObject({
-      code: 'bad-input',
-      message: expect.stringMatching(/^p\.yaml:3: simulation\.step: .* too long/),
-    });
-    const { runs } = await run(/use (\S+) or less/.exec(error.message)[1]);
-    expect(runs[0].status).toBe(lines.includes('reaction: -30') ? 'unstable' : 'stable');
-  });
-});
-
-describe('a step that samples the coefficients badly', () => {
-  it.each([
-    ['-0.5 - 2*sin(100*pi*t)^2', 0.01, -0.5],
-    ['-0.5 - 2*sin(100*pi*t)^2', 1, -0.5],
-    ['mod(t, 0.1) < 0.015 ? -6 : 0', 0.1, 0.1],
-  ])('does not falsify the rate of %s, and is named', async (reaction, period, rate) => {
-    const { runs, notices } = await simulate(
-      { ...smallProblem, reaction, period, convection: 0 },
-      { feedback: 'none' },
-    );
-    expect(Math.abs(runs[0].rate - rate)).toBeLessThan(0.01);
-    expect(notices).toEqual([expect.stringMatching(/simulation.step is too long/)]);
-  });
-
-  it('is named for the Riccati equation too', async () => {
-    const { notices } = await computeGain({
-      ...smallProblem,
-      riccati: { step: 0.25 },
-      reaction: '-2 + cos(8*pi*t)',
-    });
-    expect(notices).toEqual([expect.stringMatching(/2 steps, riccati.step samples/)]);
-  });
-});
-
 describe('slow rates', () => {
   const slow = {
     mesh: { box: [1, 1], cells: [12, 12] },
@@ -140,7 +92,10 @@ describe('slow rates', () => {
       simulation: { step: 600, until: 1e6 },
     };
     expect((await computeGain(problem)).rate).toBeGreaterThan(1e-5);
-    await expectCode(simulate(problem, { feedback: 'riccati' }), 'bad-input', /simulation.step/);
+    expect(await simulate(problem, { feedback: 'riccati' })).toMatchObject({
+      runs: [{ status: 'stable', cost: null }],
+      notices: [expect.stringMatching(/^simulation.step is too long/)],
+    });
   });
 });
 
@@ -158,6 +113,62 @@ describe('other mistakes', () => {
   ])('name the line and key: %s', (line, message) =>
     expectCode(compare(file('diffusion: 0.1', line)), 'bad-input', message),
   );
+
+  it.each(['pieces-only-heaters', 'pieces-overlaid'])(
+    'say that the mesh of %s is in pieces',
+    async (name) => {
+      const { notices, runs } = await compare(problemNamed(name));
+      expect(notices).toContainEqual(expect.stringMatching(/unconnected pieces.*BooleanFragments/));
+      expect(runs[2].reason ?? 'unconnected pieces').toMatch(/unconnected pieces/);
+    },
+  );
+
+  it('give the free rate as a hint where the rate is missing', () =>
+    expectCode(
+      compare(file('diffusion: 0.1', 'growth: -0.25', 'actuators: {count: 1}')),
+      'bad-input',
+      /^p\.yaml:1: riccati\.rate: is missing.*the rate 0\.250, so it decays/,
+    ));
+
+  it.each([
+    [
+      {
+        E: [
+          [1, 2],
+          [2, 1],
+        ],
+      },
+      /matrices: E is not positive definite/,
+    ],
+    [
+      {
+        E: [
+          [1, 0],
+          [0, 0],
+        ],
+      },
+      /matrices.*E.* not positive definite/,
+    ],
+    [
+      {
+        Q: [
+          [1, 2],
+          [2, 1],
+        ],
+      },
+      /matrices: Q is not positive semidefinite/,
+    ],
+  ])('refuse the matrices %j', (change, message) => {
+    const matrices = {
+      A: [
+        [1, 0],
+        [1, -1],
+      ],
+      B: [[1], [0]],
+      ...change,
+    };
+    return expectCode(compare({ matrices, riccati: { rate: 1 } }), 'bad-input', message);
+  });
 
   it('warn of a mesh too coarse for the convection', async () => {
     const { notices } = await simulate(
@@ -185,7 +196,7 @@ describe('other mistakes', () => {
 
   it.each([
     [{ refine: 3, solver: 'dense' }, /needs [\d.]+ GB.*--solver reduced/],
-    [{ refine: 6, actuators: 1 }, /needs [\d.]+ GB.*--gain-mesh coarse/],
+    [{ refine: 6, actuators: 100 }, /needs [\d.]+ GB.*--gain-mesh coarse/],
     [{ refine: 9 }, /limit is/],
   ])('refuse what cannot fit before any work: %j', async (options, message) => {
     const stages = [];

@@ -1,11 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { resolveWith } from '../../src/api/problem.js';
-import { auxiliaryFunctions } from '../../src/control/oblique.js';
-import { Study } from '../../src/control/study.js';
-import { Task } from '../../src/core/task.js';
+import { prepare } from '../../src/api/prepare.js';
+import { testFunctionsOf } from '../../src/control/oblique.js';
 import { boxMesh } from '../../src/fem/box.js';
-import { compare, paperProblem, simulate } from '../../src/index.js';
+import { compare, exportPlant, paperProblem, simulate } from '../../src/index.js';
 import { multiply } from '../../src/sparse/csr.js';
 import { expectCode } from '../support/equations.js';
 import { problemNamed, smallProblem } from '../support/problems.js';
@@ -61,18 +59,13 @@ describe('the oblique feedback', () => {
   ])('makes EᵀMy decay at λ, with %s', async (_, base) => {
     const problem = { ...base, oblique: { lambda: 1.7 }, simulation: { until: 1, step: 0.0005 } };
     const { frames } = (await simulate(problem, { feedback: 'oblique', frames: 3 })).runs[0].details;
-    const study = new Study(resolveWith(problem, {}), {}, new Task());
-    const model = await study.model(0);
-    const E = await auxiliaryFunctions(
-      model,
-      study.setup.actuators,
-      study.loads(model, study.setup.actuators).cols,
-      study.task,
-    );
+    const { study, placements } = await prepare(problem, {}, []);
+    const E = await testFunctionsOf((await study.level(0)).install(placements[0]).plant, study.task);
+    const plant = await exportPlant(problem);
     const [first, ...later] = frames.map(({ time, values }) => {
       const My = multiply(
-        model.mass,
-        Float64Array.from(model.space.nodeOf, (node) => values[node]),
+        plant.E,
+        Float64Array.from(plant.unknowns, (node) => values[node]),
       );
       return Array.from(
         { length: E.cols },
@@ -159,7 +152,7 @@ describe('decay rates', () => {
 
   it('keep rough initial data from ringing, and say so', async () => {
     const { runs, notices } = await simulate(
-      { ...stiff, initial: 1, simulation: { until: 3 } },
+      { ...stiff, initial: 1, simulation: { until: 3, step: 0.01 } },
       { feedback: 'none' },
     );
     // What is left is the first term of the sine series of 1.

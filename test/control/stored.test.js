@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { readNpz, writeNpz } from '../../src/formats/matrices/npz.js';
 import { compare, computeGain, decodeGain, encodeGain, simulate } from '../../src/index.js';
 import { expectCode } from '../support/equations.js';
-import { gainDistance, smallProblem } from '../support/problems.js';
+import { gainDistance, problemNamed, smallProblem } from '../support/problems.js';
 
 const stored = async (problem, options) => decodeGain(encodeGain((await computeGain(problem, options)).gain));
 const run = (problem, gain, options) => simulate(problem, { feedback: 'riccati', gain, ...options });
@@ -26,7 +26,7 @@ describe('a stored gain', () => {
       [0, { refine: 2 }],
       [1, { refine: 1, gainMesh: 'fine' }],
     ]) {
-      const { rate, gain, ...expected } = (await compare(problem, options)).runs[2];
+      const { rate, observedRate, gain, ...expected } = (await compare(problem, options)).runs[2];
       const { runs, notices } = await run(problem, await stored(problem, { refine: made }), {
         refine: options.refine,
       });
@@ -36,7 +36,7 @@ describe('a stored gain', () => {
         optimalCost: expected.optimalCost,
       });
       expect(runs[0].cost / expected.cost).toBeCloseTo(1, 10);
-      expect(runs[0].rate ?? 0).toBeCloseTo(rate ?? 0, 8);
+      expect((runs[0].rate ?? runs[0].observedRate) / (rate ?? observedRate)).toBeCloseTo(1, 8);
       expect([gain.unknowns, notices]).toEqual([runs[0].details.gain.nodes.rows, []]);
     }
   });
@@ -49,6 +49,33 @@ describe('a stored gain', () => {
       expect.stringMatching(/other coefficients/),
     ]);
   });
+
+  it.each([
+    ['-2.5', '-2.5 - (mod(t, 1) > 0.5)'],
+    ['-2.5 - (mod(t, 1) > 0.6)', '-2.5 - (mod(t, 1) > 0.5)'],
+    ['-2.5 + sin(2*pi*t)', '-2.5 + sin(2*pi*t) + (abs(mod(t, 1) - 0.8) < 0.01)'],
+  ])('for the reaction %s is not taken for that of %s', async (own, other) => {
+    const problem = { ...smallProblem, period: 1, convection: 0 };
+    const gain = await stored({ ...problem, reaction: own, riccati: {} });
+    expect(await run({ ...problem, reaction: other }, gain)).toMatchObject({
+      runs: [{ optimalCost: null }],
+      notices: [expect.stringMatching(/other coefficients/)],
+    });
+  });
+
+  it.each(['rod-end', 'two-species', 'silo'])(
+    "of the plant %s is its optimal one, and no other's",
+    async (name) => {
+      const problem = problemNamed(name);
+      const gain = await stored(problem);
+      expect(await run(problem, gain)).toMatchObject({
+        runs: [{ status: 'stable', optimalCost: gain.optimalCost }],
+        notices: [],
+      });
+      const dearer = { ...problem, riccati: { ...problem.riccati, beta: 1.01 * problem.riccati.beta } };
+      expect((await run(dearer, gain)).runs[0].optimalCost).toBeNull();
+    },
+  );
 
   it.each([
     [{ mesh: { box: [1], cells: [17] } }, /another mesh.*17 unknowns, and this mesh has 18/],
@@ -91,7 +118,7 @@ describe('a gain file of format 1', () => {
   });
 
   it.each([
-    ['formatVersion', (array) => array.fill(2), /format version 2.*upgrade/],
+    ['formatVersion', (array) => array.fill(3), /format version 3.*upgrade/],
     ['gains', (array) => array.fill(NaN, 3, 4), /damaged: gains/],
     ['times', (array) => array.reverse(), /damaged: its times/],
   ])('is refused when its %s is changed', (key, change, message) => {

@@ -16,18 +16,31 @@ export function expectMatches(name, runs, wanted) {
       ({ feedback, refine, gainMesh }) =>
         feedback === row.feedback && refine === row.refine && gainMesh === row.gainMesh,
     );
-    // With one actuator the problem is ill-conditioned.
-    const [cost, finalNorm] = row.actuators === 1 ? [0.01, 0.05] : [0.001, 0.02];
     expect(run).toMatchObject({
       actuators: row.actuators,
       unknowns: row.unknowns,
       status: row.rate > 0 ? 'stable' : 'unstable',
     });
-    expect(Math.abs(run.cost / row.cost - 1)).toBeLessThan(cost);
-    expect(Math.abs(run.finalNorm / row.finalNorm - 1)).toBeLessThan(finalNorm);
+    expect(Math.abs(run.cost / row.cost - 1)).toBeLessThan(0.001);
+    expect(Math.abs(run.finalNorm / row.finalNorm - 1)).toBeLessThan(0.02);
     expect(Math.abs(run.rate - row.rate)).toBeLessThan(0.01);
     expect(run.dampedStart).toBeUndefined();
   }
+}
+
+export const errorOf = (value, truth) => Math.abs(value / truth - 1);
+
+/** The same for a plant whose expected values are exact in time. */
+export function expectMatchesExact(name, { runs, settings }) {
+  for (const row of expectedRuns(name)) {
+    const run = runs.find(({ feedback }) => feedback === row.feedback);
+    const status = row.rate > 0 ? 'stable' : 'unstable';
+    expect(run).toMatchObject({ actuators: row.actuators, unknowns: row.unknowns, status });
+    expect(Math.abs(run.rate - row.rate)).toBeLessThan(0.01 * Math.abs(row.rate));
+    if (row.rate > 0) expect(errorOf(run.cost, row.cost)).toBeLessThan(0.01);
+    if (row.optimalCost) expect(errorOf(run.optimalCost, row.optimalCost)).toBeLessThan(0.002);
+  }
+  expect(settings.simulationStep).toBeGreaterThan(0);
 }
 
 export const coarseAt =

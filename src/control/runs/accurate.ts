@@ -33,28 +33,22 @@ export async function runsAtLevel(
   return pieces.map((piece, c) => toTrajectory(course, runners[c], piece));
 }
 
-/** Halves the steps of runs at level 0 until their numbers stand. `rough` has those for which the work ran out. */
-export async function accurateRuns(
+/**
+ * Halves the steps of one run until its numbers stand. It runs alone, so that they do not depend on what else is
+ * run. It is `rough` if the work ran out first.
+ */
+export async function accurateRun(
   course: Course,
-  entrants: readonly Entrant[],
-  first: readonly Trajectory[],
+  entrant: Entrant,
   task: Task,
-): Promise<{ runs: Trajectory[]; rough: number[] }> {
-  const runs = [...first];
-  let open = [...entrants.keys()];
-  for (let level = 1; open.length > 0 && level <= MOST_LEVELS; level++) {
-    if (open.some((c) => runs[c].times.length > limits.timeSteps / 3)) break;
-    const finer = await runsAtLevel(
-      course,
-      open.map((c) => entrants[c]),
-      level,
-      task,
-    );
-    open = open.filter((c, i) => {
-      const { strict, largest } = deviation(runs[c], finer[i], entrants[c]);
-      runs[c] = finer[i];
-      return strict > STRICT || largest > LOOSE;
-    });
+): Promise<{ trajectory: Trajectory; rough: boolean }> {
+  let [trajectory] = await runsAtLevel({ ...course, frames: 0 }, [entrant], 0, task);
+  for (let level = 1; ; level++) {
+    const [finer] = await runsAtLevel(course, [entrant], level, task);
+    const { strict, largest } = deviation(trajectory, finer, entrant);
+    const rough = strict > STRICT || largest > LOOSE;
+    trajectory = finer;
+    if (!rough || level === MOST_LEVELS || finer.times.length > limits.timeSteps / 3)
+      return { trajectory, rough };
   }
-  return { runs, rough: open };
 }

@@ -1,8 +1,9 @@
 // Runs whose numbers can be trusted: at chosen steps, or at a given one and held against chosen ones.
-import { RiccatiError, unlessBreakdown } from '../../core/errors.js';
+import { badInput, RiccatiError, unlessBreakdown } from '../../core/errors.js';
+import { checkLimit, limits } from '../../core/limits.js';
 import type { Task } from '../../core/task.js';
 import { RUINED, roundedDown, SPOILED } from '../tolerances.js';
-import { accurateRuns, type Entrant, runsAtLevel } from './accurate.js';
+import { accurateRun, type Entrant, runsAtLevel } from './accurate.js';
 import { evenRuns } from './even.js';
 import { deviation, type Deviation, type Figure, FIGURES } from './figures.js';
 import type { Course, Scheme, Trajectory } from './trajectory.js';
@@ -61,6 +62,42 @@ async function workingRuns(
   return undefined;
 }
 
+/** A run at steps that the product chooses. */
+async function chosenRun(course: Course, entrant: Entrant, scheme: Scheme, task: Task): Promise<CheckedRun> {
+  const { trajectory, rough } = await accurateRun(course, entrant, task);
+  const trueRate = trajectory.observedRate;
+  if (scheme === 'implicit') return { trajectory, scheme, trueRate, rough };
+  const working = await workingRuns(
+    course,
+    [entrant],
+    [trajectory],
+    { scheme, from: course.until / 200, margin: 0.3 },
+    task,
+  );
+  if (working) return { trajectory: working.runs[0], scheme, trueRate, rough };
+  throw new RiccatiError(
+    'too-large',
+    'no step that can be afforded makes this scheme right to 1%: use implicit',
+    'simulation.scheme',
+  );
+}
+
+/** The runs at an even step, unless that is a default which is not worth trying. */
+async function tryEven(
+  course: Course,
+  entrants: readonly Entrant[],
+  { scheme, step, obeyed }: StepRequest,
+  task: Task,
+): Promise<Trajectory[] | undefined> {
+  if (step === undefined) return undefined;
+  const steps = Math.round(course.until / step);
+  if (!obeyed && (steps < 2 || steps > MOST_DEFAULT_STEPS)) return undefined;
+  checkLimit(steps, limits.timeSteps, 'the number of time steps', 'simulation.step');
+  const runs = await unlessBreakdown(evenRuns(course, entrants, scheme, step, task));
+  if (runs || !obeyed) return runs;
+  throw badInput('makes the matrix of a time step singular: shorten it, or remove it', 'simulation.step');
+}
+
 export async function checkedRuns(
   course: Course,
   entrants: readonly Entrant[],
@@ -68,90 +105,34 @@ export async function checkedRuns(
   task: Task,
 ): Promise<CheckedRuns> {
   const { scheme, step, obeyed, fallback } = request;
-  const { until } = course;
-  const isTried = step !== undefined && (obeyed || (step < until && until / step <= MOST_DEFAULT_STEPS));
-  const attempt = isTried ? evenRuns(course, entrants, scheme, step, task) : Promise.resolve(undefined);
-  const even = await unlessBreakdown(attempt);
-  if (obeyed && !even)
-    throw new RiccatiError(
-      'bad-input',
-      'makes the matrix of a time step singular: shorten it, or remove it',
-      'simulation.step',
-    );
-
+  const even = await tryEven(course, entrants, request, task);
+  const bare = { ...course, frames: 0 };
   // Two schemes that agree are both right, so most runs at a good step need only the roughest of references.
-  const check = even && obeyed ? { ...course, frames: 0 } : course;
-  const first = await runsAtLevel(check, entrants, 0, task);
-  const isDoubted = (c: number): boolean =>
-    !even || !isWithin(deviation(even[c], first[c], entrants[c]), 0.6);
-  const truths = [...first];
-  const rough = new Set<number>();
-  const settle = async (some: number[]): Promise<void> => {
-    const found = await accurateRuns(
-      check,
-      some.map((c) => entrants[c]),
-      some.map((c) => first[c]),
-      task,
-    );
-    some.forEach((c, i) => (truths[c] = found.runs[i]));
-    for (const i of found.rough) rough.add(some[i]);
-  };
-  const all = [...entrants.keys()];
-  await settle(all.filter(isDoubted));
-
-  const deviations = even?.map((run, c) => deviation(run, truths[c], entrants[c]));
-  const bad = all.filter((c) => !deviations || !isWithin(deviations[c], 1));
-  if (even && deviations && (obeyed || bad.length === 0)) {
-    const runs = even.map((trajectory, c) => {
-      const { strict, largest, each } = deviations[c];
-      const ruined = FIGURES.filter((key) => each[key] > RUINED);
-      return {
-        trajectory,
-        scheme,
-        trueRate: truths[c].observedRate,
-        ...(bad.includes(c) && { spoiled: { error: ruined.length > 0 ? largest : strict, ruined } }),
-      };
-    });
-    if (bad.length === 0) return { runs };
-    const search = { scheme, from: Math.min(step! / 2, until / 16), margin: 0.75 };
-    const working = await workingRuns(
-      check,
-      bad.map((c) => entrants[c]),
-      bad.map((c) => truths[c]),
-      search,
-      task,
-    );
-    return { runs, workingStep: working?.step };
+  const first = even && (await runsAtLevel(bare, entrants, 0, task));
+  const runs: CheckedRun[] = [];
+  const truths = new Map<Entrant, Trajectory>();
+  for (const [c, entrant] of entrants.entries()) {
+    if (!even || !first) runs.push(await chosenRun(course, entrant, fallback, task));
+    else if (isWithin(deviation(even[c], first[c], entrant), 0.6))
+      runs.push({ trajectory: even[c], scheme, trueRate: first[c].observedRate });
+    else {
+      const truth = await chosenRun(obeyed ? bare : course, entrant, 'implicit', task);
+      const found = deviation(even[c], truth.trajectory, entrant);
+      const kept = { trajectory: even[c], scheme, trueRate: truth.trueRate };
+      if (isWithin(found, 1)) runs.push(kept);
+      else if (!obeyed)
+        runs.push(fallback === 'implicit' ? truth : await chosenRun(course, entrant, fallback, task));
+      else {
+        const ruined = FIGURES.filter((key) => found.each[key] > RUINED);
+        runs.push({ ...kept, spoiled: { error: ruined.length > 0 ? found.largest : found.strict, ruined } });
+        truths.set(entrant, truth.trajectory);
+      }
+    }
   }
-
-  await settle(all.filter((c) => !isDoubted(c)));
-  if (fallback === 'implicit')
-    return {
-      runs: truths.map((trajectory, c) => ({
-        trajectory,
-        scheme: fallback,
-        trueRate: trajectory.observedRate,
-        rough: rough.has(c),
-      })),
-    };
-  const working = await workingRuns(
-    course,
-    entrants,
-    truths,
-    { scheme: fallback, from: until / 200, margin: 0.3 },
-    task,
-  );
-  if (working)
-    return {
-      runs: working.runs.map((trajectory, c) => ({
-        trajectory,
-        scheme: fallback,
-        trueRate: truths[c].observedRate,
-      })),
-    };
-  throw new RiccatiError(
-    'too-large',
-    'no step that can be afforded makes this scheme right to 1%: use implicit',
-    'simulation.scheme',
-  );
+  if (truths.size === 0) return { runs };
+  const search = { scheme, from: Math.min(step! / 2, course.until / 16), margin: 0.75 };
+  return {
+    runs,
+    workingStep: (await workingRuns(bare, [...truths.keys()], [...truths.values()], search, task))?.step,
+  };
 }

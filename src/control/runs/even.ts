@@ -58,26 +58,31 @@ export async function evenRuns(
   task: Task,
 ): Promise<Trajectory[]> {
   const { dynamics } = course;
-  const drift = DRIFT * Math.min(course.pace, 8 / course.until);
-  const loopsOf = (some: readonly Runner[]): Runner['loop'][] => some.map(({ loop }) => loop);
-  if (scheme === 'implicit')
-    return (await run(course, runners, new ImplicitStepper(dynamics, loopsOf(runners), drift), k, task)).runs;
-  const { runs, rings } = await run(
-    course,
-    runners,
-    new CnabStepper(dynamics, loopsOf(runners), drift),
-    k,
-    task,
-  );
+  if (scheme === 'implicit') {
+    const drift = DRIFT * Math.min(course.pace, 8 / course.until);
+    const runs: Trajectory[] = [];
+    for (const runner of runners)
+      runs.push(
+        ...(await run(course, [runner], new ImplicitStepper(dynamics, [runner.loop], drift), k, task)).runs,
+      );
+    return runs;
+  }
+  const together = (some: readonly Runner[], damped: boolean): ReturnType<typeof run> =>
+    run(
+      course,
+      some,
+      new CnabStepper(
+        dynamics,
+        some.map(({ loop }) => loop),
+        damped,
+      ),
+      k,
+      task,
+    );
+  const { runs, rings } = await together(runners, false);
   const ringing = runners.filter((_, c) => rings[c]);
   if (ringing.length === 0) return runs;
-  const damped = await run(
-    course,
-    ringing,
-    new CnabStepper(dynamics, loopsOf(ringing), drift, true),
-    k,
-    task,
-  );
+  const damped = await together(ringing, true);
   return runs.map((plain, c) =>
     rings[c] ? { ...damped.runs[ringing.indexOf(runners[c])], damped: true } : plain,
   );

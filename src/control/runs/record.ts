@@ -170,7 +170,8 @@ export class Recorder {
     const factors = this.last.map(({ square, logNorm }, c) => {
       if (!this.open[c]) return 1;
       const time = this.stepper.now.time + this.origins[c].time;
-      if (!(logNorm < range && logNorm + rate * time > -range)) {
+      const weighed = Number.isFinite(this.pieces[c].weightedCost) ? logNorm + rate * time : logNorm;
+      if (!(logNorm < range && weighed > -range)) {
         this.open[c] = false;
         return 0;
       }

@@ -29,14 +29,10 @@ export class CnabStepper implements Stepper {
   private readonly resolvent: Resolvent;
   private isFirst = true;
 
-  /**
-   * @param drift As in `Resolvent`.
-   * @param damped Whether the first step is two implicit Euler half steps, which kill the stiff modes that would ring.
-   */
+  /** @param damped Whether the first step is two implicit Euler half steps, which kill the stiff modes that would ring. */
   constructor(
     private readonly dynamics: Dynamics,
     readonly loops: readonly Loop[],
-    drift: number,
     private readonly damped = false,
   ) {
     const { E, terms, stiffness, size } = dynamics;
@@ -49,7 +45,7 @@ export class CnabStepper implements Stepper {
     const rest = terms.filter((term) => !flows.includes(term));
     this.H = this.transport ? new Operator(E, rest, stiffness.values) : dynamics.A;
     this.loads = loops.map((loop) => loop && fromDense(transpose(loop.B)));
-    this.resolvent = new Resolvent(dynamics, this.H, Array<Loop>(loops.length).fill(undefined), drift);
+    this.resolvent = new Resolvent(dynamics, this.H, Array<Loop>(loops.length).fill(undefined));
   }
 
   start(time: number, state: Float64Array): void {

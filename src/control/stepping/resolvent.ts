@@ -14,6 +14,10 @@ const SLOWEST = 0.3;
 /** How fast corrections converge is measured anew in one solve of this many. */
 const MEASURED_EVERY = 7;
 
+/** Without a drift: the factor by which corrections must shrink the error of the guess, and the least that one must. */
+const AIM = 5e-4;
+const SLOWEST_BOUND = 0.02;
+
 /** One controller, and the columns that it steers. With G = F⁻¹B, its feedback needs only (I + hKG)⁻¹. */
 interface Closure {
   readonly controller: Controller;
@@ -43,12 +47,15 @@ export class Resolvent {
   /** The number of corrections that cost as much as a new factor. */
   private readonly budget: number;
 
-  /** @param drift The error that corrections may leave, relative to the state and in each unit of time. */
+  /**
+   * @param drift The error that corrections may leave, relative to the state and in each unit of time. Without it
+   * their number follows from a bound on A's change, so that no column depends on the others.
+   */
   constructor(
     private readonly dynamics: Dynamics,
     private readonly A: Operator,
     private readonly loops: readonly Loop[],
-    public drift: number,
+    private readonly drift?: number,
   ) {
     const { E, size } = dynamics;
     this.change = withValues(E, new Float64Array(A.varies ? E.values.length : 0));
@@ -59,7 +66,12 @@ export class Resolvent {
   /** `state` comes with a guess, and leaves with the solution. False if the matrix is singular. */
   solve(time: number, h: number, right: Float64Array, state: Float64Array): boolean {
     const isKept = this.frozen?.h === h;
-    if (isKept && this.A.varies && this.budget >= 2 && this.correct(time, right, state)) return true;
+    if (
+      isKept &&
+      this.A.varies &&
+      (this.drift === undefined ? this.correctByBound(time, right, state) : this.correct(time, right, state))
+    )
+      return true;
     if ((!isKept || this.A.varies) && !this.freeze(time, h)) return false;
     this.solveFrozen(time, right, state);
     return true;
@@ -95,18 +107,48 @@ export class Resolvent {
     return (closure.small = { time, inverse: fromSmall(inverse(matrix)) }).inverse;
   }
 
-  private correct(time: number, right: Float64Array, state: Float64Array): boolean {
-    const { change, scratch } = this;
-    const frozen = this.frozen!;
-    const width = this.loops.length;
-    const [{ h, values: old }, { values }, difference] = [frozen, this.A.at(time), change.values];
+  private setChange(time: number): void {
+    const [{ h, values: old }, { values }, difference] = [this.frozen!, this.A.at(time), this.change.values];
     for (let p = 0; p < values.length; p++) difference[p] = h * (values[p] - old[p]);
-    const tolerance = Math.max(Math.min(this.drift * h, 1e-5), 1e-13);
+  }
+
+  /** scratch ← the next iterate after `state`. */
+  private iterate(time: number, right: Float64Array, state: Float64Array): void {
+    const { scratch } = this;
+    multiply(this.change, state, this.loops.length, scratch);
+    for (let p = 0; p < scratch.length; p++) scratch[p] += right[p];
+    this.solveFrozen(time, scratch, scratch);
+  }
+
+  private correctByBound(time: number, right: Float64Array, state: Float64Array): boolean {
+    this.setChange(time);
+    const [{ rows, rowStart, values: masses }, { values }] = [this.dynamics.E, this.change];
+    let ratio = 0;
+    for (let i = 0; i < rows; i++) {
+      let change = 0;
+      let mass = 0;
+      for (let p = rowStart[i]; p < rowStart[i + 1]; p++) {
+        change += Math.abs(values[p]);
+        mass += Math.abs(masses[p]);
+      }
+      if (change > ratio * mass) ratio = change / mass;
+    }
+    if (ratio > SLOWEST_BOUND) return false;
+    for (let error = 1; error > AIM; error *= ratio) {
+      this.iterate(time, right, state);
+      state.set(this.scratch);
+    }
+    return true;
+  }
+
+  private correct(time: number, right: Float64Array, state: Float64Array): boolean {
+    if (this.budget < 2) return false;
+    const [{ scratch }, frozen, width] = [this, this.frozen!, this.loops.length];
+    this.setChange(time);
+    const tolerance = Math.max(Math.min(this.drift! * frozen.h, 1e-5), 1e-13);
     const trusted = frozen.uses++ >= MEASURED_EVERY && frozen.uses % MEASURED_EVERY !== 0;
     for (let round = 0, earlier = NaN; round < this.budget; round++) {
-      multiply(change, state, width, scratch);
-      for (let p = 0; p < scratch.length; p++) scratch[p] += right[p];
-      this.solveFrozen(time, scratch, scratch);
+      this.iterate(time, right, state);
       const moved = replace(state, scratch, width);
       if (moved <= tolerance / 100) return true;
       if (round > 0) frozen.ratio = Math.max(frozen.ratio, moved / earlier);

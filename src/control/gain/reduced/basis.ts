@@ -84,7 +84,7 @@ export class Basis {
     });
   }
 
-  /** VC. Each column of C must be of about the same size. */
+  /** VC, with as many of the first vectors as C has rows. Each column of C must be of about the same size. */
   async lift(C: Matrix): Promise<Matrix> {
     const { w } = this;
     const size = maxAbs(C.data) || 1;
@@ -92,7 +92,9 @@ export class Basis {
     await w.scope(async () => {
       const weights = w.upload(scaled(C, 1 / size));
       for (const slab of this.slabs)
-        await w.scope(() => this.fetch(slab, w.product(slab.V, weights), out, size / this.unit));
+        await w.scope(() =>
+          this.fetch(slab, w.product(slab.V.colRange(0, C.rows), weights), out, size / this.unit),
+        );
     });
     return out;
   }

@@ -159,13 +159,6 @@ export function reducedGain(
       estimates.push(
         Math.max(isWhole ? 0 : calibration * residual || 0, 10 * w.epsilon, isWhole ? 0 : 1e-3 * costChange),
       );
-      (globalThis as any).TRACE?.(
-        basis.size,
-        residual,
-        estimates[index],
-        await lifted(lq, basis, round.gains, 1e-12),
-        round.optimalCost,
-      );
       const stalls = index > 5 && estimates[index] > 0.8 * Math.min(...estimates.slice(0, -4));
       if (estimates[index] <= tolerance || stalls || index === MOST_ROUNDS) break;
 
