@@ -69,7 +69,7 @@ async function search(
   const growths = gridOf(equation)!.length * (bounds.growth + rate);
   const what = 'the number of steps that the Riccati equation needs';
   let steps = Math.max(16, 2 * survey.fewestSteps, 2 ** Math.ceil(Math.log2(growths / 4)));
-  let [earlier, fine]: (Solution | undefined)[] = [];
+  let last: Solution | undefined;
   const excesses: number[] = [];
   const verdict = async (needed: number, settled: boolean, truth: Solution): Promise<StepVerdict> => {
     if (!judges) return { steps: needed, settled };
@@ -79,14 +79,13 @@ async function search(
       : [Infinity, Infinity];
     return { steps: needed, settled, errors: { gain, cost, optimalCost: truth.optimalCost } };
   };
-  for (let failures = 0; ; steps *= 2, earlier = fine) {
+  for (let failures = 0; ; steps *= 2) {
     checkLimit(steps, limits.riccatiSteps, what, 'riccati.step');
-    try {
-      fine = await solveAt(steps);
-    } catch (error) {
+    const earlier = last;
+    const fine = (last = await solveAt(steps).catch((error: unknown) => {
       if (!isBreakdown(error) || (++failures > 1 && growths <= SAFE * steps)) throw error;
-      fine = undefined;
-    }
+      return undefined;
+    }));
     if (!earlier || !fine) continue;
     // At second order, the finer errs by a third of the difference.
     const excess =
