@@ -5,7 +5,8 @@ import { Task } from '../core/task.js';
 import { cpuBackend } from '../dense/wasm/backend.js';
 import { inWorkspace } from '../dense/workspace.js';
 import { checkFactorSize } from '../equations/low-rank/columns.js';
-import { solveLowRank, type SparseEquation } from '../equations/low-rank/solve.js';
+import type { SparseEquation } from '../equations/low-rank/equation.js';
+import { solveLowRank } from '../equations/low-rank/solve.js';
 import { fromDense, sparseIdentity } from '../sparse/csr.js';
 import { checkedMatrix, type MatrixInput, squareMatrix, symmetricMatrix } from './matrices.js';
 import { checkKeys, oneOf, positive, type Provenance, type SolveOptions } from './options.js';
@@ -21,6 +22,8 @@ export interface LowRankLyapunovInput {
 export interface LowRankRiccatiInput extends LowRankLyapunovInput {
   readonly B: MatrixInput;
   readonly R?: MatrixInput;
+  /** The cross term, 0 by default. CᵀC − SR⁻¹Sᵀ must be positive semidefinite. */
+  readonly S?: MatrixInput;
 }
 
 /** The options of the low-rank solvers. They run in float64 on the CPU whatever `backend` is. */
@@ -40,7 +43,7 @@ export interface LowRankLyapunovResult extends Provenance {
   readonly residual: number;
   /** That norm over ‖CᵀC‖. Where C is zero, the same as `residual`. */
   readonly relativeResidual: number;
-  /** The shifts used. A complex pair counts once. */
+  /** The shifts used. A complex pair counts once. The dense solver adds none. */
   readonly iterations: number;
 }
 
@@ -50,11 +53,6 @@ export interface LowRankRiccatiResult extends LowRankLyapunovResult {
   readonly K: Matrix;
 }
 
-const DENSE_ONLY = {
-  Q: 'the low-rank solver takes a factor in place of Q: give C with few rows and Q = CᵀC, or use the dense solver',
-  S: 'the low-rank solver takes no cross term S: use the dense solver, or give A − BR⁻¹Sᵀ and a factor C of Q − SR⁻¹Sᵀ, and add R⁻¹Sᵀ to K',
-};
-
 function sparse(matrix: Matrix | SparseMatrix): SparseMatrix {
   return isSparse(matrix) ? matrix : fromDense(matrix);
 }
@@ -63,10 +61,10 @@ function checkedEquation(
   input: LowRankLyapunovInput & Partial<LowRankRiccatiInput>,
   riccati: boolean,
 ): SparseEquation {
-  for (const [key, message] of Object.entries(DENSE_ONLY)) {
-    if (Object(input)[key] !== undefined && (riccati || key === 'Q')) throw badInput(message, key);
+  if (Object(input).Q !== undefined) {
+    throw badInput('the low-rank solver takes a factor in place of Q: give C with few rows and Q = CᵀC, or use the dense solver', 'Q');
   }
-  checkKeys('the matrices', input, ['A', 'C', 'E', ...(riccati ? ['B', 'R'] : [])]);
+  checkKeys('the matrices', input, ['A', 'C', 'E', ...(riccati ? ['B', 'R', 'S'] : [])]);
   const A = sparse(squareMatrix('A', input.A));
   const n = A.rows;
   checkLimit(n, limits.sparseOrder, 'the order of A', 'A');
@@ -84,6 +82,7 @@ function checkedEquation(
     B: toDense(B),
     C: toDense(C),
     R: input.R === undefined ? identity(m) : symmetricMatrix('R', input.R, m, `B is ${n}×${m}`),
+    S: input.S === undefined ? undefined : toDense(checkedMatrix('S', input.S, { rows: n, cols: m, because: `B is ${n}×${m}` })),
   };
 }
 
@@ -104,8 +103,9 @@ async function solveEquation(
 }
 
 /**
- * Solves AᵀXE + EᵀXA − EᵀXBR⁻¹BᵀXE + CᵀC = 0 for the stabilising X = ZZᵀ, by RADI with automatic shifts. A and E are
- * large and sparse, and need not be symmetric. A need not be stable.
+ * Solves AᵀXE + EᵀXA − (EᵀXB + S)R⁻¹(BᵀXE + Sᵀ) + CᵀC = 0 for the stabilising X = ZZᵀ, by RADI with automatic
+ * shifts. A and E are large and sparse, and need not be symmetric. A need not be stable. Where the iteration fails and
+ * the dense solver fits, that one finishes, with a notice.
  */
 export function careLowRank(
   input: LowRankRiccatiInput,
@@ -116,7 +116,8 @@ export function careLowRank(
 
 /**
  * Solves AᵀXE + EᵀXA + CᵀC = 0 for X = ZZᵀ, by ADI with automatic shifts. A and E are large and sparse, and A is
- * stable. MATLAB's and SciPy's `lyap` have the transpose on the other side.
+ * stable. MATLAB's and SciPy's `lyap` have the transpose on the other side. Where the iteration fails and the dense
+ * solver fits, that one finishes, with a notice.
  */
 export async function lyapLowRank(
   input: LowRankLyapunovInput,

@@ -2,9 +2,9 @@ import { RiccatiError } from '../../core/errors.js';
 import { lu, luSolve } from '../../dense/factor.js';
 import type { Tile } from '../../dense/tile.js';
 import type { Workspace } from '../../dense/workspace.js';
-import { multiply } from '../../sparse/csr.js';
 import type { Pole } from '../schur.js';
 import { modulus, rightFactor, timesNumber, widened } from './complex.js';
+import { operator, type Operator } from './equation.js';
 import type { Pencil } from './pencil.js';
 
 const MAX_CORRECTIONS = 4;
@@ -15,20 +15,20 @@ const MAX_NUDGES = 6;
 export class ClosedLoop {
   /** EᵀXB */
   readonly F: Tile;
-  readonly timesAt: (V: Tile) => Tile;
-  readonly timesEt: (V: Tile) => Tile;
+  readonly timesAt: Operator;
+  readonly timesEt: Operator;
 
   constructor(
     readonly w: Workspace,
     readonly pencil: Pencil,
     readonly B: Tile,
     /** Takes Z, F or a factor of the residual from the loop's balanced units to those of the given equation. */
-    readonly inGivenUnits: (V: Tile) => Tile,
+    readonly inGivenUnits: Operator,
+    /** The most shifts that one iteration on this loop may take. */
+    readonly maxSteps: number,
   ) {
     this.F = w.zeros(B.rows, B.cols);
-    [this.timesAt, this.timesEt] = [pencil.At, pencil.Et].map((M) =>
-      w.hostMap(B.rows, (X, p, out) => multiply(M, X, p, out)),
-    );
+    [this.timesAt, this.timesEt] = [pencil.At, pencil.Et].map((M) => operator(w, M));
   }
 
   /** The size of the fastest poles of A, roughly. */
@@ -74,7 +74,7 @@ export class ClosedLoop {
     }
     throw new RiccatiError(
       'not-converged',
-      'the shifted sparse systems are too ill-conditioned: rescale the model',
+      'the shifted sparse systems are too ill-conditioned',
     );
   }
 

@@ -1,7 +1,7 @@
 import { RiccatiError } from '../../core/errors.js';
 import { formatBytes } from '../../core/limits.js';
-import { type Matrix, zeros } from '../../core/matrix.js';
 import type { Tile } from '../../dense/tile.js';
+import { Workspace } from '../../dense/workspace.js';
 import type { ClosedLoop } from './closed-loop.js';
 import { orthonormaliseRows, pivotedCholesky } from './orthogonal.js';
 
@@ -22,32 +22,43 @@ export function checkFactorSize(n: number, columns: number): void {
 
 /** The growing factor Z of X = ZZᵀ. */
 export class Columns {
-  private blocks: Matrix[] = [];
+  /** The blocks outlive the scopes in which they are made, so they have a workspace of their own. */
+  private readonly store: Workspace;
+  private blocks: Tile[] = [];
   private count = 0;
   private rank = 0;
 
-  constructor(private readonly loop: ClosedLoop) {}
+  constructor(private readonly loop: ClosedLoop) {
+    this.store = new Workspace(loop.w.backend, loop.w.task);
+  }
 
-  async add(block: Matrix): Promise<void> {
+  async add(block: Tile): Promise<void> {
     const count = this.count + block.cols;
     const isFull = count * block.rows > MAX_ENTRIES || count > MAX_COLUMNS;
     if (count > Math.max(FIRST_COMPRESSION, 2 * this.rank) || (isFull && count > 1.1 * this.rank))
-      await this.compressed();
+      await this.loop.w.scope(async () => this.restore(await this.take()));
     checkFactorSize(block.rows, this.count + block.cols);
-    this.blocks.push(block);
-    this.count += block.cols;
+    await this.keep(block);
+  }
+
+  /** Goes on from what `take` has given. */
+  async restore(Z: Tile): Promise<void> {
+    this.rank = Z.cols;
+    await this.keep(Z);
   }
 
   /**
-   * Z without the combinations of its columns that only rounding tells from zero. They are judged by AᵀZ,
+   * Hands over Z, without the combinations of its columns that only rounding tells from zero. They are judged by AᵀZ,
    * EᵀZ and BᵀZ, through which they enter the residual: a column that is small in Z may be large in those.
    * X = 0 gets one column.
    */
-  async compressed(): Promise<Matrix> {
+  take(): Promise<Tile> {
     const { w, B, timesAt, timesEt } = this.loop;
-    if (this.count === 0) return zeros(B.rows, 1);
-    const result = await w.scope(async () => {
-      const Z = this.joined();
+    return w.scope(async () => {
+      if (this.count === 0) return w.zeros(B.rows, 1);
+      const Z = w.join(...this.blocks);
+      await w.flush();
+      this.close();
       const G = w.zeros(Z.cols, Z.cols);
       for (const times of [timesAt, timesEt, (V: Tile) => w.product(B.T, V)]) {
         await w.scope(async () => {
@@ -57,19 +68,20 @@ export class Columns {
         });
       }
       const { U } = await pivotedCholesky(await w.read(G), Number.EPSILON / 16, Z.rows, w.task);
-      return w.read(w.product(Z, w.upload(await orthonormaliseRows(U, w.task)).T));
+      return w.product(Z, w.upload(await orthonormaliseRows(U, w.task)).T);
     });
-    this.blocks = [result];
-    this.count = this.rank = result.cols;
-    return result;
   }
 
-  private joined(): Tile {
-    const { w, B } = this.loop;
-    const Z = w.empty(B.rows, this.count);
-    let from = 0;
-    for (const block of this.blocks)
-      w.scope(() => void w.assign(Z.colRange(from, (from += block.cols)), [w.upload(block)]));
-    return Z;
+  /** Frees the columns. */
+  close(): void {
+    this.store.close();
+    [this.blocks, this.count] = [[], 0];
+  }
+
+  private async keep(block: Tile): Promise<void> {
+    await this.loop.w.flush();
+    this.blocks.push(this.store.sum([block]));
+    this.count += block.cols;
+    await this.store.flush();
   }
 }

@@ -29,8 +29,12 @@ export async function pivotedCholesky(
     const row = rowOf(U, pivots.length);
     row.set(rowOf(G, pivot));
     pivots.forEach((_, i) => addScaled(row, -U.data[i * U.cols + pivot], rowOf(U, i)));
-    const root = Math.sqrt(left[pivot]);
-    for (let j = 0; j < row.length; j++) left[j] -= (row[j] /= root) ** 2;
+    const [bound, root] = [left[pivot], Math.sqrt(left[pivot])];
+    for (let j = 0; j < row.length; j++) {
+      // In a semidefinite matrix no entry exceeds the pivot. One that does is noise, which must not grow.
+      row[j] = Math.max(-bound, Math.min(row[j], bound)) / root;
+      left[j] -= row[j] ** 2;
+    }
     left[pivot] = 0;
     pivots.push(pivot);
     await task.checkpoint();
@@ -41,18 +45,20 @@ export async function pivotedCholesky(
   };
 }
 
-/** Makes independent rows orthonormal to rounding, in place, by Gram–Schmidt done twice. */
+/** An orthonormal basis of the rows of U, by Gram–Schmidt done twice. It overwrites U, and has fewer rows if they depend. */
 export async function orthonormaliseRows(U: Matrix, task: Task): Promise<Matrix> {
+  let count = 0;
   for (let i = 0; i < U.rows; i++) {
     const row = rowOf(U, i);
-    for (let pass = 0; pass < 2; pass++) {
-      for (let j = 0; j < i; j++) addScaled(row, -dot(row, rowOf(U, j)), rowOf(U, j));
-    }
-    const length = norm(row);
-    for (let j = 0; j < row.length; j++) row[j] /= length;
+    const [first, second] = [0, 1].map(() => {
+      for (let j = 0; j < count; j++) addScaled(row, -dot(row, rowOf(U, j)), rowOf(U, j));
+      return norm(row);
+    });
+    // What the second pass still cancels was only the rounding of the first.
+    if (second > first / 2) rowOf(U, count++).set(row.map((value) => value / second));
     await task.checkpoint();
   }
-  return U;
+  return { rows: count, cols: U.cols, data: U.data.subarray(0, count * U.cols) };
 }
 
 /** A basis of the range of V, orthonormal to a few digits. The columns of V may differ in size, or be zero. */

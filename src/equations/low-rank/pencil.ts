@@ -15,6 +15,7 @@ export class Pencil {
   /** Bounds on the 2-norms of A and E. */
   readonly norms: { readonly A: number; readonly E: number };
   private readonly symmetric: boolean;
+  private dissipation?: SparseMatrix;
   private cholesky?: SparseCholesky;
   private lu?: SparseLu;
   private complexLu?: SparseLu;
@@ -46,9 +47,20 @@ export class Pencil {
     throw badInput(`E is singular to working precision, or has no usable sparse pivots: ${cure}`, 'E');
   }
 
-  /** Whether the energy xᵀEx falls along every solution of Eẋ = Ax, which proves that A is stable. */
-  async isDissipative(): Promise<boolean> {
-    return this.hasMass && this.factorDefinite(combine(-1, this.At, -1, transposeSparse(this.At)).values);
+  /**
+   * Whether the energy xᵀEx falls along every solution of Eẋ = Ax, which proves that A is stable. With a diagonal
+   * matrix `floor`, whether it falls faster than xᵀ·floor·x.
+   */
+  async isDissipative(floor?: SparseMatrix): Promise<boolean> {
+    if (!this.hasMass) return false;
+    // A definite E has put the whole diagonal in the pattern.
+    this.dissipation ??= combine(-1, this.At, -1, transposeSparse(this.At));
+    return this.factorDefinite((floor ? combine(1, this.dissipation, -1, floor) : this.dissipation).values);
+  }
+
+  /** Multiplication by (−A − Aᵀ)⁻¹ if A is dissipative, valid until the next factorisation. */
+  async inverseDissipation(): Promise<HostMap | undefined> {
+    return (await this.isDissipative()) ? (X, p, out) => this.cholesky!.solve(X, p, out) : undefined;
   }
 
   /**
@@ -56,22 +68,22 @@ export class Pencil {
    * For a complex σ it acts on blocks [real part, imaginary part].
    */
   async inverse({ re, im }: Pole): Promise<HostMap | undefined> {
-    const shifted = combine(1, this.At, re, this.Et);
+    const shifted = (sign: number): SparseMatrix => combine(sign, this.At, sign * re, this.Et);
     if (im !== 0) {
-      const real = realForm(shifted, im, this.Et);
+      const real = realForm(shifted(1), im, this.Et);
       const lu = (this.complexLu ??= new SparseLu(await analyseAsync(real, this.task)));
       // Row after row, an n×2p block [real part, imaginary part] is the 2n×p block that the real form takes.
       return (await lu.factorAsync(real.values, this.task))
         ? (X, p, out) => lu.solve(X, p / 2, out)
         : undefined;
     }
-    if (this.symmetric && (await this.factorDefinite(combine(-1, this.At, -re, this.Et).values))) {
+    if (this.symmetric && (await this.factorDefinite(shifted(-1).values))) {
       return (X, p, out) => {
         this.cholesky!.solve(X, p, out);
         for (let k = 0; k < out.length; k++) out[k] = -out[k];
       };
     }
-    return (await this.factorGeneral(shifted.values)) ? (X, p, out) => this.lu!.solve(X, p, out) : undefined;
+    return (await this.factorGeneral(shifted(1).values)) ? (X, p, out) => this.lu!.solve(X, p, out) : undefined;
   }
 
   private factorDefinite(values: Float64Array): Promise<boolean> {

@@ -1,6 +1,5 @@
 // RADI (Benner, Bujanović, Kürschner and Saak, 2018) in real arithmetic. Without B it is low-rank ADI.
 import { RiccatiError } from '../../core/errors.js';
-import type { Matrix } from '../../core/matrix.js';
 import { cholesky, solveTriangle } from '../../dense/factor.js';
 import type { Tile } from '../../dense/tile.js';
 import type { Workspace } from '../../dense/workspace.js';
@@ -9,7 +8,6 @@ import type { ClosedLoop } from './closed-loop.js';
 import { modulus } from './complex.js';
 import { nextShift, type Projection, Window } from './shifts.js';
 
-export const MAX_STEPS = 600;
 /** Steps without a new lowest residual. */
 const PATIENCE = 120;
 /** A residual that has grown this much leaves a rounding error as large as CᵀC. */
@@ -89,36 +87,36 @@ export class Iteration {
   }
 }
 
-/** Hands blocks of Z to `collect` until the residual has fallen to `aim` times ‖CᵀC‖. Returns the number of steps. */
+/** Hands blocks of Z to `collect` until the residual WWᵀ has fallen by the factor `aim`. It overwrites W. */
 export function radi(
   loop: ClosedLoop,
-  Ct: Tile,
+  W: Tile,
   aim: number,
-  collect: (block: Matrix) => Promise<void>,
-): Promise<number> {
+  collect: (block: Tile) => Promise<void>,
+): Promise<void> {
   const { w } = loop;
   return w.scope(async () => {
-    const W = w.sum([Ct]);
     // The tolerance speaks of the given units, but a gain is only right if the residual is small in balanced ones too.
     const sizes = (): Promise<number[]> =>
       w.scope(() => w.norms(...[W, loop.inGivenUnits(W)].map((M) => w.symmetricProduct(M.T, M))));
     const first = await sizes();
-    if (first.includes(0)) return 0;
+    if (first.includes(0)) return;
     const iteration = new Iteration(loop, W, true);
     let best = { residual: 1, step: 0 };
-    for (let step = 1; step <= MAX_STEPS && step <= best.step + PATIENCE; step++) {
+    for (let step = 1; step <= loop.maxSteps && step <= best.step + PATIENCE; step++) {
       w.task.progress('Low-rank iteration', Math.log(best.residual) / Math.log(aim) || 0);
-      const block = await w.scope(async () => w.read(await iteration.step(await iteration.project())));
-      const residual = Math.max(...(await sizes()).map((size, k) => size / first[k]));
+      const residual = await w.scope(async () => {
+        await collect(await iteration.step(await iteration.project()));
+        return Math.max(...(await sizes()).map((size, k) => size / first[k]));
+      });
       if (!(residual < DIVERGED)) break;
-      await collect(block);
-      if (residual <= aim) return step;
+      if (residual <= aim) return;
       if (residual < best.residual) best = { residual, step };
     }
     const cause = `the low-rank iteration came no lower than a relative residual of ${best.residual.toExponential(1)}`;
     throw new RiccatiError(
       'not-converged',
-      `${cause}: X may not be of low rank; raise the tolerance, or use the dense solver`,
+      `${cause} (X may not be of low rank, as with light damping)`,
     );
   });
 }

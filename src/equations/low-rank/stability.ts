@@ -7,7 +7,7 @@ import type { Workspace } from '../../dense/workspace.js';
 import { eigenvalues, type Pole } from '../schur.js';
 import type { ClosedLoop } from './closed-loop.js';
 import { eigenvector, halves, modulus, randomBlock, timesI, timesNumber } from './complex.js';
-import { Iteration, MAX_STEPS } from './radi.js';
+import { Iteration } from './radi.js';
 import type { Projection } from './shifts.js';
 
 /** The chance that four random columns all have so small a component along a given mode is about 1e-11. */
@@ -95,7 +95,7 @@ export function probe(loop: ClosedLoop): Promise<Mode | 'stable' | 'undecided'> 
     const W = randomBlock(w, loop.B.rows, PROBES, 1);
     const iteration = new Iteration(loop, W, false);
     const [first] = await w.norms(W);
-    for (let step = 0, lowest = first; step < MAX_STEPS; step++) {
+    for (let step = 0, lowest = first; step < loop.maxSteps; step++) {
       w.task.progress('Checking stability', Math.log(first / lowest) / Math.log(first / VANISHED));
       const mode = await w.scope(async () => {
         const projection = await iteration.project();

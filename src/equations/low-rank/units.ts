@@ -1,8 +1,9 @@
 // States in very unlike units make every norm, and so every test for rounding, meaningless. Balancing undoes that.
 import type { SparseMatrix } from '../../core/matrix.js';
 import type { Task } from '../../core/task.js';
-import type { HostMap } from '../../dense/workspace.js';
+import type { Workspace } from '../../dense/workspace.js';
 import { transposeSparse, withValues } from '../../sparse/csr.js';
+import type { Operator } from './equation.js';
 
 const MAX_PASSES = 30;
 /** Units nearer than this are left as they are, which keeps whatever symmetry the model has. */
@@ -49,9 +50,10 @@ export function inUnits(M: SparseMatrix, d: Float64Array): SparseMatrix {
   return withValues(M, values);
 }
 
-/** Multiplies row i of a block by `scales[i]`. */
-export function rowScaling(scales: Float64Array): HostMap {
-  return (X, p, out) => {
+/** Multiplies row i of a block by `scales[i]`. If all are 1, the result is the block itself. */
+export function rowScaling(w: Workspace, scales: Float64Array): Operator {
+  if (scales.every((scale) => scale === 1)) return (V) => V;
+  return w.hostMap(scales.length, (X, p, out) => {
     for (let i = 0, k = 0; i < scales.length; i++) for (let j = 0; j < p; j++, k++) out[k] = scales[i] * X[k];
-  };
+  });
 }
