@@ -16,6 +16,11 @@ export function accumulate(
   overwrite: bool,
 ): void {
   if (aCol === 8) {
+    // Whole matrices are one long row.
+    if (cRow === cols << 3 && aRow === cRow) {
+      cols *= rows;
+      rows = 1;
+    }
     for (let i: usize = 0; i < rows; i++) {
       if (overwrite) scaleRow(c + i * cRow, alpha, a + i * aRow, cols);
       else addRow(c + i * cRow, alpha, a + i * aRow, cols);
@@ -58,9 +63,15 @@ function sumSquares(
   scale: f64,
 ): f64 {
   memory.fill(out, 0, cols << 3);
+  const pairsEnd = aCol === 8 ? out + ((cols & ~1) << 3) : out;
   for (let i: usize = 0; i < rows; i++) {
     let from = a + i * aRow;
-    for (let to = out; to < out + (cols << 3); to += 8, from += aCol) {
+    let to = out;
+    for (; to < pairsEnd; to += 16, from += 16) {
+      const pair = f64x2.mul(f64x2.splat(scale), v128.load(from));
+      v128.store(to, f64x2.add(v128.load(to), f64x2.mul(pair, pair)));
+    }
+    for (; to < out + (cols << 3); to += 8, from += aCol) {
       const value = scale * load<f64>(from);
       store<f64>(to, load<f64>(to) + value * value);
     }

@@ -1,3 +1,4 @@
+import { tile } from '../tile';
 import { after } from './access';
 import { front, packed } from './layout';
 
@@ -52,45 +53,6 @@ function pack(source: usize, width: i32, depth: i32, columnStep: i32, depthStep:
 /** Up to four rows of the product, in 4×4 tiles held in registers. Past `width` it subtracts zeros. */
 function subtractStrip(C: usize, A: usize, stride: usize, height: i32, width: i32, depth: i32): void {
   let b = packed;
-  const end = after(A, depth);
-  const stride2 = stride * 2;
-  const stride3 = stride * 3;
-  for (const last = after(C, width); C < last; C += 32) {
-    let s00 = f64x2.splat(0);
-    let s01 = s00,
-      s10 = s00,
-      s11 = s00,
-      s20 = s00,
-      s21 = s00,
-      s30 = s00,
-      s31 = s00;
-    let a = A;
-    do {
-      const b0 = v128.load(b);
-      const b1 = v128.load(b, 16);
-      let x = v128.load64_splat(a);
-      s00 = f64x2.add(s00, f64x2.mul(x, b0));
-      s01 = f64x2.add(s01, f64x2.mul(x, b1));
-      x = v128.load64_splat(a + stride);
-      s10 = f64x2.add(s10, f64x2.mul(x, b0));
-      s11 = f64x2.add(s11, f64x2.mul(x, b1));
-      x = v128.load64_splat(a + stride2);
-      s20 = f64x2.add(s20, f64x2.mul(x, b0));
-      s21 = f64x2.add(s21, f64x2.mul(x, b1));
-      x = v128.load64_splat(a + stride3);
-      s30 = f64x2.add(s30, f64x2.mul(x, b0));
-      s31 = f64x2.add(s31, f64x2.mul(x, b1));
-      b += 32;
-      a += 8;
-    } while (a < end);
-    inline.always(subtractFour(C, s00, s01));
-    if (height > 1) inline.always(subtractFour(C + stride, s10, s11));
-    if (height > 2) inline.always(subtractFour(C + stride2, s20, s21));
-    if (height > 3) inline.always(subtractFour(C + stride3, s30, s31));
-  }
-}
-
-function subtractFour(at: usize, low: v128, high: v128): void {
-  v128.store(at, f64x2.sub(v128.load(at), low));
-  v128.store(at, f64x2.sub(v128.load(at, 16), high), 16);
+  for (const last = after(C, width); C < last; C += 32, b = after(b, 4 * depth))
+    inline.always(tile(C, stride, <usize>height, -1, A, stride, 8, b, <usize>depth, 1));
 }

@@ -1,4 +1,5 @@
 // Products of tall blocks of four columns, stored row after row, with 4×4 matrices.
+import { tile } from '../tile';
 import { after } from './access';
 
 /** sum + ab, for the double at `a`. */
@@ -8,34 +9,7 @@ function plus(sum: v128, a: usize, b: v128): v128 {
 
 /** C ← C + VᵀW. */
 export function addInnerProducts(rows: i32, V: usize, W: usize, C: usize): void {
-  let a0 = v128.load(C),
-    b0 = v128.load(C, 16),
-    a1 = v128.load(C, 32),
-    b1 = v128.load(C, 48);
-  let a2 = v128.load(C, 64),
-    b2 = v128.load(C, 80),
-    a3 = v128.load(C, 96),
-    b3 = v128.load(C, 112);
-  for (const end = after(V, 4 * rows); V < end; V += 32, W += 32) {
-    const a = v128.load(W);
-    const b = v128.load(W, 16);
-    a0 = plus(a0, V, a);
-    b0 = plus(b0, V, b);
-    a1 = plus(a1, V + 8, a);
-    b1 = plus(b1, V + 8, b);
-    a2 = plus(a2, V + 16, a);
-    b2 = plus(b2, V + 16, b);
-    a3 = plus(a3, V + 24, a);
-    b3 = plus(b3, V + 24, b);
-  }
-  v128.store(C, a0);
-  v128.store(C, b0, 16);
-  v128.store(C, a1, 32);
-  v128.store(C, b1, 48);
-  v128.store(C, a2, 64);
-  v128.store(C, b2, 80);
-  v128.store(C, a3, 96);
-  v128.store(C, b3, 112);
+  if (rows > 0) inline.always(tile(C, 32, 4, 1, V, 8, 32, W, <usize>rows, 1));
 }
 
 /** W ← W + VC. */
