@@ -20,6 +20,7 @@ export function copyRows(
     target.set(source.length === rows * count ? source : source.subarray(from, from + rows * count), to);
     return;
   }
+  // The runs are short, and a view of each would cost more than its copy.
   for (let i = 0; i < rows; i++, from += sourceStep, to += targetStep)
-    target.set(source.subarray(from, from + count), to);
+    for (let j = 0; j < count; j++) target[to + j] = source[from + j];
 }

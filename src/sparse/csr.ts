@@ -11,6 +11,14 @@ export function fromTriplets(
   j: ArrayLike<number>,
   values: ArrayLike<number>,
 ): SparseMatrix {
+  if (isInRowOrder(i, j))
+    return {
+      rows,
+      cols,
+      rowStart: bucketStarts(i, rows),
+      columns: new Int32Array(j),
+      values: new Float64Array(values),
+    };
   // Bucketing by column and then by row sorts the entries in linear time.
   const rowStart = bucketStarts(j, cols);
   const next = rowStart.slice();
@@ -27,6 +35,12 @@ export function fromTriplets(
     byColumn.values[place] = values[k];
   }
   return sumDuplicates(transposeSparse(byColumn));
+}
+
+function isInRowOrder(i: ArrayLike<number>, j: ArrayLike<number>): boolean {
+  for (let k = 1; k < i.length; k++)
+    if (i[k] < i[k - 1] || (i[k] === i[k - 1] && j[k] <= j[k - 1])) return false;
+  return true;
 }
 
 /** Merges the equal columns of sorted rows, overwriting its argument. */
@@ -90,11 +104,18 @@ export function withValues(A: SparseMatrix, values: Float64Array): SparseMatrix 
 
 /** αA + βB, on the union of the two patterns. */
 export function combine(alpha: number, A: SparseMatrix, beta: number, B: SparseMatrix): SparseMatrix {
-  if (A.rowStart !== B.rowStart || A.columns !== B.columns) return merge(alpha, A, beta, B);
+  if (!isSame(A.rowStart, B.rowStart) || !isSame(A.columns, B.columns)) return merge(alpha, A, beta, B);
   const [a, b] = [A.values, B.values];
   const values = new Float64Array(a.length);
   for (let k = 0; k < values.length; k++) values[k] = alpha * a[k] + beta * b[k];
   return withValues(A, values);
+}
+
+function isSame(x: Int32Array, y: Int32Array): boolean {
+  if (x === y) return true;
+  if (x.length !== y.length) return false;
+  for (let k = 0; k < x.length; k++) if (x[k] !== y[k]) return false;
+  return true;
 }
 
 function merge(alpha: number, A: SparseMatrix, beta: number, B: SparseMatrix): SparseMatrix {

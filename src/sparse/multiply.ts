@@ -22,11 +22,13 @@ class Workspace {
   }
 }
 
-/** Held weakly, since a memory never shrinks. */
+/** A memory never shrinks, so one that has grown past this many doubles is held only weakly. */
+const LARGEST_KEPT = 2 ** 21;
+let kept: Workspace | undefined;
 let shared: WeakRef<Workspace> | undefined;
 
 function workspace(): Workspace {
-  let space = shared?.deref();
+  let space = kept ?? shared?.deref();
   if (!space) shared = new WeakRef((space = new Workspace()));
   return space;
 }
@@ -57,6 +59,7 @@ export function multiply(
       copyRows(end - row, width, [space.doubles, y, width], [out, row * p + first, p]);
     }
   }
+  kept = space.doubles.length <= LARGEST_KEPT ? space : undefined;
   return out;
 }
 

@@ -8,8 +8,8 @@ import type { Steps } from './steps.js';
 /** Parts of up to this many vertices are left to minimum degree. */
 const LEAF_SIZE = 200;
 const MAX_DEPTH = 48;
-/** With fewer entries of L in a column than this, dissection has nothing to gain. */
-const THIN = 16;
+/** With fewer entries of L in a column than this, dissection gains a few percent, and costs dozens of factorisations. */
+const THIN = 20;
 
 /** The elimination tree of the better of two orders: minimum degree, and nested dissection. */
 export function* fillReducingTree(graph: Graph): Steps<EliminationTree> {
