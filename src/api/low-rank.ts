@@ -62,7 +62,10 @@ function checkedEquation(
   riccati: boolean,
 ): SparseEquation {
   if (Object(input).Q !== undefined) {
-    throw badInput('the low-rank solver takes a factor in place of Q: give C with few rows and Q = CᵀC, or use the dense solver', 'Q');
+    throw badInput(
+      'the low-rank solver takes a factor in place of Q: give C with few rows and Q = CᵀC, or use the dense solver',
+      'Q',
+    );
   }
   checkKeys('the matrices', input, ['A', 'C', 'E', ...(riccati ? ['B', 'R', 'S'] : [])]);
   const A = sparse(squareMatrix('A', input.A));
@@ -82,7 +85,10 @@ function checkedEquation(
     B: toDense(B),
     C: toDense(C),
     R: input.R === undefined ? identity(m) : symmetricMatrix('R', input.R, m, `B is ${n}×${m}`),
-    S: input.S === undefined ? undefined : toDense(checkedMatrix('S', input.S, { rows: n, cols: m, because: `B is ${n}×${m}` })),
+    S:
+      input.S === undefined
+        ? undefined
+        : toDense(checkedMatrix('S', input.S, { rows: n, cols: m, because: `B is ${n}×${m}` })),
   };
 }
 

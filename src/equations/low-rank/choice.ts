@@ -38,7 +38,9 @@ function better(first: Outcome, second: Outcome): Outcome {
 
 function shortfall({ error }: Outcome): string {
   if (!error) return 'the low-rank iteration lost digits to rounding';
-  return error.code === 'not-converged' ? error.message : 'the low-rank solver met a mode that it could not resolve';
+  return error.code === 'not-converged'
+    ? error.message
+    : 'the low-rank solver met a mode that it could not resolve';
 }
 
 /** The best factor to be had, and the number of shifts that were taken in all. */
@@ -65,7 +67,9 @@ export async function bestCandidate(
   if (!isAccurate && (needsDense ? plan.hasFallback : n <= QUICK_ORDER)) {
     best = better(first, await attempt(terms, true, () => solveDensely(equation, terms)));
     // On a stiff model the iteration's Z, if it gets there, has a smaller residual than a factor of X can have.
-    const isOpen = best.found ? !isUseful(best.found, tolerance) : best.error?.code === 'not-converged' || B.cols > 0;
+    const isOpen = best.found
+      ? !isUseful(best.found, tolerance)
+      : best.error?.code === 'not-converged' || B.cols > 0;
     if (hasStalled && isOpen && plan.maxSteps < STEPS.most) {
       const longer = { ...plan, maxSteps: STEPS.most, isKnownStable: best.found !== undefined };
       best = better(best, await attempt(terms, false, () => iterate(equation, terms, longer)));
@@ -74,7 +78,8 @@ export async function bestCandidate(
 
   if (!best.found) {
     if (!hasStalled || plan.hasFallback) throw best.error;
-    const cure = 'the dense solver cannot take this many states: reduce the model, add damping or raise the tolerance';
+    const cure =
+      'the dense solver cannot take this many states: reduce the model, add damping or raise the tolerance';
     throw new RiccatiError('not-converged', `${shortfall(first)}, and ${cure}`);
   }
   if (best.isDense) w.task.notice(`The dense solver found X, and Z is its factor: ${shortfall(first)}.`);

@@ -72,10 +72,7 @@ export class ClosedLoop {
       const V = await this.solve(shift, widened(this.w, shift, W));
       if (V) return { shift, V };
     }
-    throw new RiccatiError(
-      'not-converged',
-      'the shifted sparse systems are too ill-conditioned',
-    );
+    throw new RiccatiError('not-converged', 'the shifted sparse systems are too ill-conditioned');
   }
 
   /** With M = Aᵀ + σEᵀ and N = M⁻¹F, (M − FBᵀ)⁻¹ = (I + N(I − BᵀN)⁻¹Bᵀ)M⁻¹ by Sherman, Morrison and Woodbury. */

@@ -1,8 +1,11 @@
 import { RiccatiError } from '../../core/errors.js';
 import { formatBytes } from '../../core/limits.js';
-import type { Tile } from '../../dense/tile.js';
+import type { Matrix } from '../../core/matrix.js';
+import { Tile } from '../../dense/tile.js';
 import { Workspace } from '../../dense/workspace.js';
 import type { ClosedLoop } from './closed-loop.js';
+import { embedding } from './embedding.js';
+import type { Operator } from './equation.js';
 import { orthonormaliseRows, pivotedCholesky } from './orthogonal.js';
 
 /** Z and the few blocks of its size that its checks need must fit in WebAssembly's 4 GB. */
@@ -10,6 +13,9 @@ const MAX_ENTRIES = 8e7;
 const MAX_COLUMNS = 6000;
 /** Fewer columns than this are not worth compressing before the end. */
 const FIRST_COMPRESSION = 1000;
+/** Z is held in panels, and combined in bands of rows, so that no second copy of it is ever whole. */
+const PANEL_COLUMNS = 24;
+const BAND_ROWS = 1024;
 
 /** Refuses a factor that would not fit. */
 export function checkFactorSize(n: number, columns: number): void {
@@ -22,9 +28,9 @@ export function checkFactorSize(n: number, columns: number): void {
 
 /** The growing factor Z of X = ZZᵀ. */
 export class Columns {
-  /** The blocks outlive the scopes in which they are made, so they have a workspace of their own. */
+  /** The columns outlive the scopes in which they are made, so they have a workspace of their own. */
   private readonly store: Workspace;
-  private blocks: Tile[] = [];
+  private panels: Tile[] = [];
   private count = 0;
   private rank = 0;
 
@@ -53,35 +59,66 @@ export class Columns {
    * X = 0 gets one column.
    */
   take(): Promise<Tile> {
-    const { w, B, timesAt, timesEt } = this.loop;
+    const { w, B } = this.loop;
     return w.scope(async () => {
       if (this.count === 0) return w.zeros(B.rows, 1);
-      const Z = w.join(...this.blocks);
+      const { U } = await pivotedCholesky(await this.gram(), Number.EPSILON / 16, B.rows, w.task);
+      const kept = w.upload(await orthonormaliseRows(U, w.task)).T;
+      const Z = w.empty(B.rows, kept.cols);
+      for (let from = 0; from < B.rows; from += BAND_ROWS) {
+        const band = (M: Tile): Tile => M.rowRange(from, Math.min(from + BAND_ROWS, B.rows));
+        w.scope(() => void w.multiply(band(Z), 1, w.join(...this.panels.map(band)), kept, 0, false));
+      }
       await w.flush();
       this.close();
-      const G = w.zeros(Z.cols, Z.cols);
-      for (const times of [timesAt, timesEt, (V: Tile) => w.product(B.T, V)]) {
-        await w.scope(async () => {
-          const image = times(Z);
-          const [size] = await w.norms(image);
-          if (size > 0) w.addSymmetricProduct(G, image.T, image, 1 / size / size);
-        });
-      }
-      const { U } = await pivotedCholesky(await w.read(G), Number.EPSILON / 16, Z.rows, w.task);
-      return w.product(Z, w.upload(await orthonormaliseRows(U, w.task)).T);
+      return Z;
     });
   }
 
   /** Frees the columns. */
   close(): void {
     this.store.close();
-    [this.blocks, this.count] = [[], 0];
+    [this.panels, this.count] = [[], 0];
   }
 
+  /** The sum of the Gram matrices of AᵀZ, EᵀZ and BᵀZ, each of trace 1. To find a rank, an embedding of them will do. */
+  private gram(): Promise<Matrix> {
+    const { w, B, timesAt, timesEt } = this.loop;
+    const { rows, apply } = embedding(w, B.rows, this.count);
+    const maps: [number, Operator][] = [
+      [rows, (V) => apply(timesAt(V))],
+      [rows, (V) => apply(timesEt(V))],
+      [B.cols, (V) => w.product(B.T, V)],
+    ];
+    return w.scope(async () => {
+      const G = w.zeros(this.count, this.count);
+      for (const [height, times] of maps) {
+        await w.scope(async () => {
+          const image = w.empty(height, this.count);
+          let from = 0;
+          for (const panel of this.panels)
+            w.scope(() => void w.assign(image.colRange(from, (from += panel.cols)), [times(panel)]));
+          const [size] = await w.norms(image);
+          if (size > 0) w.addSymmetricProduct(G, image.T, image, 1 / size / size);
+        });
+      }
+      return w.read(G);
+    });
+  }
+
+  /** Copies a block to the end of the last panel, or to a new one. */
   private async keep(block: Tile): Promise<void> {
+    const { panels, store } = this;
     await this.loop.w.flush();
-    this.blocks.push(this.store.sum([block]));
-    this.count += block.cols;
-    await this.store.flush();
+    for (let from = 0; from < block.cols;) {
+      const at = this.count % PANEL_COLUMNS;
+      const width = Math.min(block.cols - from, PANEL_COLUMNS - at);
+      const { store: buffer } = at === 0 ? store.empty(block.rows, PANEL_COLUMNS) : panels.pop()!;
+      const panel = new Tile(buffer, block.rows, at + width, 0, PANEL_COLUMNS);
+      store.assign(panel.colRange(at), [block.colRange(from, (from += width))]);
+      panels.push(panel);
+      this.count += width;
+    }
+    await store.flush();
   }
 }

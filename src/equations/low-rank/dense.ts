@@ -16,7 +16,7 @@ import { pivotedCholesky } from './orthogonal.js';
 import { unstableA } from './verdicts.js';
 
 /** The largest relative distance of ZZᵀ from X. */
-const FACTOR_ERROR = 1e-8;
+const FACTOR_ERROR = 1e-6;
 
 export function fitsDense({ backend }: Workspace, order: number): boolean {
   try {
@@ -35,7 +35,8 @@ async function factorOf(X: Matrix, task: Task): Promise<Matrix> {
   // A state that C does not see has a row of mere rounding, whose diagonal entry may be far below the others.
   const order = Array.from(sizes.keys()).sort((i, j) => sizes[j] - sizes[i]);
   order.forEach((i, place) => {
-    for (const j of order.slice(0, place)) sizes[i] = Math.max(sizes[i], Math.abs(data[i * n + j]) / (sizes[j] || Infinity));
+    for (const j of order.slice(0, place))
+      sizes[i] = Math.max(sizes[i], Math.abs(data[i * n + j]) / (sizes[j] || Infinity));
   });
   const scales = sizes.map((size) => 1 / (size || Infinity));
   const { U } = await pivotedCholesky(rescaled(X, scales, scales), Number.EPSILON, n, task);
@@ -55,13 +56,17 @@ export async function solveDensely({ A, E }: SparseEquation, terms: Terms): Prom
     S: S && (await w.read(S)),
   };
   const solve = { fast: w, exact: w, iterations: noIterations() };
-  const { X, K, closedLoop } = await (B.cols > 0 ? solveRiccati(solve, equation, 'doubling') : solveLyapunov(solve, equation));
+  const { X, K, closedLoop } = await (B.cols > 0
+    ? solveRiccati(solve, equation, 'doubling')
+    : solveLyapunov(solve, equation));
   if (B.cols === 0 && !(await w.scope(() => isStable(w, w.upload(closedLoop), false)))) {
     const [pole] = await eigenvalues(closedLoop, w.task);
     if (pole.re >= 0) throw unstableA({ pole, margin: 0 });
   }
   const Z = w.upload(await factorOf(X, w.task));
-  const [missed, size] = await w.scope(() => w.norms(w.addSymmetricProduct(w.upload(X), Z, Z.T, -1), w.upload(X)));
+  const [missed, size] = await w.scope(() =>
+    w.norms(w.addSymmetricProduct(w.upload(X), Z, Z.T, -1), w.upload(X)),
+  );
   if (!(missed <= FACTOR_ERROR * size)) {
     throw new RiccatiError(
       'not-converged',

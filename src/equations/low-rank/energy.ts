@@ -12,12 +12,19 @@ const FACTOR = 8;
  * least as fast as xᵀ(N/4β − ρI)x, as completing the square in Kx shows. So it is enough that N − 4βρI is definite.
  * In the loop's balanced units, that I is the square of `units`.
  */
-export function isStableByEnergy({ w, pencil, B }: ClosedLoop, rho: number, units: Float64Array): Promise<boolean> {
+export function isStableByEnergy(
+  { w, pencil, B }: ClosedLoop,
+  rho: number,
+  units: Float64Array,
+): Promise<boolean> {
   return w.scope(async () => {
     const inverse = await pencil.inverseDissipation();
     if (!inverse) return false;
     const [beta] = await w.norms(w.product(B.T, w.hostMap(B.rows, inverse)(B)));
-    const floor = withValues(sparseIdentity(B.rows), units.map((unit) => FACTOR * beta * rho * unit * unit));
+    const floor = withValues(
+      sparseIdentity(B.rows),
+      units.map((unit) => FACTOR * beta * rho * unit * unit),
+    );
     return pencil.isDissipative(floor);
   });
 }

@@ -19,6 +19,8 @@ export type Operator = (V: Tile) => Tile;
 /** An equation on a workspace, with its inputs scaled so that R = I. */
 export interface Terms {
   readonly w: Workspace;
+  readonly At: SparseMatrix;
+  readonly Et: SparseMatrix;
   readonly timesAt: Operator;
   readonly timesEt: Operator;
   readonly B: Tile;

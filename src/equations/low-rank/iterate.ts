@@ -1,6 +1,7 @@
 // A solve by RADI, from the balancing of the states to the proof of stability.
 import { hasCode, RiccatiError } from '../../core/errors.js';
 import type { Tile } from '../../dense/tile.js';
+import { reciprocals } from '../scaling.js';
 import { type Candidate, checkedCandidate } from './candidate.js';
 import { ClosedLoop } from './closed-loop.js';
 import { Columns } from './columns.js';
@@ -67,13 +68,14 @@ async function solveOn(
   return measured(await columns.take());
 }
 
-export async function iterate({ A, E }: SparseEquation, terms: Terms, plan: Plan): Promise<Candidate> {
-  const { w, B, S } = terms;
+export async function iterate({ A }: SparseEquation, terms: Terms, plan: Plan): Promise<Candidate> {
+  const { w, At, Et, B, S } = terms;
   const W = await firstResidual(terms);
   // With x = Dx̃, the matrices are D⁻¹AD, D⁻¹ED, D⁻¹B, CD and DS, and X = D⁻¹X̃D⁻¹. Powers of two add no rounding.
-  const d = await balancedUnits(A, w.task);
-  const [timesD, overD] = [d, d.map((unit) => 1 / unit)].map((scales) => rowScaling(w, scales));
-  const pencil = await Pencil.of(inUnits(A, d), inUnits(E, d), w.task);
+  const d = await balancedUnits(A, At, w.task);
+  const reciprocal = reciprocals(d);
+  const [timesD, overD] = [d, reciprocal].map((scales) => rowScaling(w, scales));
+  const pencil = await Pencil.of(inUnits(At, reciprocal), inUnits(Et, reciprocal), w.task);
   const loop = new ClosedLoop(w, pencil, overD(B), overD, plan.maxSteps);
   if (S) w.assign(loop.F, [timesD(S)]);
   if (B.cols === 0 && !plan.isKnownStable && !(await checkOpenLoop(loop))) {

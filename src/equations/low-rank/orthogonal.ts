@@ -7,7 +7,7 @@ import type { Workspace } from '../../dense/workspace.js';
 
 const PANEL_ROWS = 4;
 /** A unit column whose squared distance from the others is below this adds nothing that a Gram matrix can show. */
-const DEPENDENT = 1e-13;
+const DEPENDENT = 1e-12;
 
 function rowOf({ cols, data }: Matrix, i: number): Float64Array {
   return data.subarray(i * cols, (i + 1) * cols);
@@ -61,22 +61,33 @@ export async function orthonormaliseRows(U: Matrix, task: Task): Promise<Matrix>
   return { rows: count, cols: U.cols, data: U.data.subarray(0, count * U.cols) };
 }
 
-/** A basis of the range of V, orthonormal to a few digits. The columns of V may differ in size, or be zero. */
-export function roughBasis(w: Workspace, V: Tile): Promise<Tile> {
+/**
+ * Up to `most` combinations of some vectors that span them all and are orthonormal to a few digits, from their Gram
+ * matrix. The vectors may differ in size, or be zero.
+ */
+export function orthonormalising(w: Workspace, gram: Tile, most: number): Promise<Tile> {
   return w.scope(async () => {
-    const k = V.cols;
-    const G = await w.read(w.symmetricProduct(V.T, V));
-    const scales = Array.from({ length: k }, (_, j) => 1 / Math.sqrt(G.data[j * (k + 1)] || Infinity));
+    const k = gram.cols;
+    const G = await w.read(gram);
+    const scales = Array.from(
+      { length: k },
+      (_, j) => 1 / Math.sqrt(Math.max(G.data[j * (k + 1)], 0) || Infinity),
+    );
     G.data.forEach((value, at) => (G.data[at] = value * scales[Math.floor(at / k)] * scales[at % k]));
-    const { pivots } = await pivotedCholesky(G, DEPENDENT, V.rows, w.task);
+    const { pivots } = await pivotedCholesky(G, DEPENDENT, most, w.task);
     const [choice, chosen] = [zeros(pivots.length, k), zeros(pivots.length, pivots.length)];
     pivots.forEach((pivot, i) => {
       choice.data[i * k + pivot] = scales[pivot];
       pivots.forEach((other, j) => (chosen.data[i * pivots.length + j] = G.data[pivot * k + other]));
     });
     const U = cholesky(w, w.upload(chosen));
-    return w.product(V, solveTriangle(w, U.T, w.upload(choice), { lower: true, unit: false }).T);
+    return solveTriangle(w, U.T, w.upload(choice), { lower: true, unit: false }).T;
   });
+}
+
+/** A basis of the range of V, orthonormal to a few digits. */
+export function roughBasis(w: Workspace, V: Tile): Promise<Tile> {
+  return w.scope(async () => w.product(V, await orthonormalising(w, w.symmetricProduct(V.T, V), V.rows)));
 }
 
 /** Makes a few rows lower triangular, in place. Returns the rows v of the reflections I − vᵀv that did it. */

@@ -14,7 +14,9 @@ export class Pencil {
   hasMass = false;
   /** Bounds on the 2-norms of A and E. */
   readonly norms: { readonly A: number; readonly E: number };
-  private readonly symmetric: boolean;
+  readonly symmetric: boolean;
+  private readonly hasSymmetricE: boolean;
+  private readonly values: Float64Array;
   private dissipation?: SparseMatrix;
   private cholesky?: SparseCholesky;
   private lu?: SparseLu;
@@ -27,20 +29,20 @@ export class Pencil {
     private readonly analysis: Analysis,
     private readonly task: Task,
   ) {
-    this.symmetric = isSymmetric(At) && isSymmetric(Et);
+    this.hasSymmetricE = isSymmetric(Et);
+    this.symmetric = this.hasSymmetricE && isSymmetric(At);
+    this.values = new Float64Array(At.values.length);
     this.norms = { A: normBound(At), E: normBound(Et) };
   }
 
-  /** Refuses a singular E. */
-  static async of(A: SparseMatrix, E: SparseMatrix, task: Task): Promise<Pencil> {
+  /** Takes Aᵀ and Eᵀ. Refuses a singular E. */
+  static async of(givenAt: SparseMatrix, givenEt: SparseMatrix, task: Task): Promise<Pencil> {
     // The pattern is made symmetric, so that A + Aᵀ lies on it too.
-    const both = combine(0, A, 0, E);
+    const both = combine(0, givenAt, 0, givenEt);
     const pattern = combine(0, both, 0, transposeSparse(both));
-    const [At, Et] = [A, E].map((M) =>
-      withValues(pattern, combine(1, transposeSparse(M), 0, pattern).values),
-    );
+    const [At, Et] = [givenAt, givenEt].map((M) => withValues(pattern, combine(1, M, 0, pattern).values));
     const pencil = new Pencil(At, Et, await analyseAsync(pattern, task), task);
-    pencil.hasMass = isSymmetric(Et) && (await pencil.factorDefinite(Et.values));
+    pencil.hasMass = pencil.hasSymmetricE && (await pencil.factorDefinite(Et.values));
     if (pencil.hasMass || (await pencil.factorGeneral(Et.values))) return pencil;
     const cure =
       'eliminate the algebraic equations, and order the rest so that the diagonal of E has no zero';
@@ -68,22 +70,30 @@ export class Pencil {
    * For a complex σ it acts on blocks [real part, imaginary part].
    */
   async inverse({ re, im }: Pole): Promise<HostMap | undefined> {
-    const shifted = (sign: number): SparseMatrix => combine(sign, this.At, sign * re, this.Et);
     if (im !== 0) {
-      const real = realForm(shifted(1), im, this.Et);
+      const real = realForm(withValues(this.At, this.shifted(1, re)), im, this.Et);
       const lu = (this.complexLu ??= new SparseLu(await analyseAsync(real, this.task)));
       // Row after row, an n×2p block [real part, imaginary part] is the 2n×p block that the real form takes.
       return (await lu.factorAsync(real.values, this.task))
         ? (X, p, out) => lu.solve(X, p / 2, out)
         : undefined;
     }
-    if (this.symmetric && (await this.factorDefinite(shifted(-1).values))) {
+    if (this.symmetric && (await this.factorDefinite(this.shifted(-1, re)))) {
       return (X, p, out) => {
         this.cholesky!.solve(X, p, out);
         for (let k = 0; k < out.length; k++) out[k] = -out[k];
       };
     }
-    return (await this.factorGeneral(shifted(1).values)) ? (X, p, out) => this.lu!.solve(X, p, out) : undefined;
+    return (await this.factorGeneral(this.shifted(1, re)))
+      ? (X, p, out) => this.lu!.solve(X, p, out)
+      : undefined;
+  }
+
+  /** The values of ±(Aᵀ + σEᵀ), until the next call. */
+  private shifted(sign: number, sigma: number): Float64Array {
+    const [a, e, { values }] = [this.At.values, this.Et.values, this];
+    for (let k = 0; k < values.length; k++) values[k] = sign * (a[k] + sigma * e[k]);
+    return values;
   }
 
   private factorDefinite(values: Float64Array): Promise<boolean> {

@@ -6,7 +6,8 @@ import type { Workspace } from '../../dense/workspace.js';
 import type { Pole } from '../schur.js';
 import type { ClosedLoop } from './closed-loop.js';
 import { modulus } from './complex.js';
-import { nextShift, type Projection, Window } from './shifts.js';
+import { nextShift } from './shifts.js';
+import { type Projection, Window } from './window.js';
 
 /** Steps without a new lowest residual. */
 const PATIENCE = 120;
@@ -114,9 +115,6 @@ export function radi(
       if (residual < best.residual) best = { residual, step };
     }
     const cause = `the low-rank iteration came no lower than a relative residual of ${best.residual.toExponential(1)}`;
-    throw new RiccatiError(
-      'not-converged',
-      `${cause} (X may not be of low rank, as with light damping)`,
-    );
+    throw new RiccatiError('not-converged', `${cause} (X may not be of low rank, as with light damping)`);
   });
 }

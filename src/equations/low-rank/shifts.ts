@@ -1,63 +1,12 @@
 // Shifts from the residual's Hamiltonian, projected on the latest directions (Benner, Bujanović, Kürschner and Saak).
 import { type Matrix, norm } from '../../core/matrix.js';
-import { lu, luSolve } from '../../dense/factor.js';
-import type { Tile } from '../../dense/tile.js';
 import { eigenvalues, type Pole } from '../schur.js';
 import type { ClosedLoop } from './closed-loop.js';
-import { eigenvector, modulus, randomBlock } from './complex.js';
-import { roughBasis } from './orthogonal.js';
+import { eigenvector, modulus } from './complex.js';
+import type { Projection } from './window.js';
 
-const WINDOW_COLUMNS = 24;
-/** A wider block is represented by this many random combinations of its columns. */
-const BLOCK_COLUMNS = 12;
 /** A pair this near the real axis is not worth complex arithmetic. */
 const NEARLY_REAL = 0.1;
-
-/** The equation for what X still lacks, on the range of Q: AᵀY + YA − YBBᵀY + WWᵀ = 0. */
-export interface Projection {
-  readonly Q: Tile;
-  readonly At: Tile;
-  readonly B: Tile;
-  readonly W: Tile;
-}
-
-/** The latest directions of an iteration. */
-export class Window {
-  private readonly columns: Tile;
-  private count = 0;
-
-  constructor(private readonly loop: ClosedLoop) {
-    this.columns = loop.w.zeros(loop.B.rows, WINDOW_COLUMNS);
-  }
-
-  add(V: Tile): void {
-    const { w } = this.loop;
-    w.scope(() => {
-      const block =
-        V.cols > BLOCK_COLUMNS ? w.product(V, randomBlock(w, V.cols, BLOCK_COLUMNS, this.count)) : V;
-      for (let from = 0; from < block.cols;) {
-        const at = this.count % WINDOW_COLUMNS;
-        const width = Math.min(block.cols - from, WINDOW_COLUMNS - at);
-        w.assign(this.columns.colRange(at, at + width), [block.colRange(from, (from += width))]);
-        this.count += width;
-      }
-    });
-  }
-
-  project(W: Tile): Promise<Projection> {
-    const { loop } = this;
-    const { w } = loop;
-    return w.scope(async () => {
-      const Q = await roughBasis(w, this.columns);
-      const EQ = loop.timesEt(Q);
-      // QᵀEQ may be singular unless E is definite. Least squares is safe for any E.
-      const test = loop.pencil.hasMass ? Q.T : EQ.T;
-      const mass = lu(w, w.product(test, EQ));
-      const [At, projectedW] = [loop.times(Q), W].map((M) => luSolve(w, mass, w.product(test, M)));
-      return { Q, At, B: w.product(Q.T, loop.B), W: projectedW };
-    });
-  }
-}
 
 /** ‖q‖²/|qᴴr| for an eigenvector [r; q] of the Hamiltonian: the norm of its share of the solution. */
 function share({ rows, cols, data }: Matrix): number {

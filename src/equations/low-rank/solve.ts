@@ -16,7 +16,11 @@ export interface LowRankSolution extends Residuals {
 }
 
 /** The dense solver has checked its own X, so the residual that rounding leaves to its factor is no ground to refuse. */
-function checkAccuracy({ task }: Workspace, found: Residuals & { isDense: boolean }, tolerance?: number): void {
+function checkAccuracy(
+  { task }: Workspace,
+  found: Residuals & { isDense: boolean },
+  tolerance?: number,
+): void {
   if (found.relativeResidual <= (tolerance ?? DEFAULT_TOLERANCE)) return;
   const reached = `keeps ‖residual‖/‖CᵀC‖ at ${found.relativeResidual.toExponential(1)}`;
   if (tolerance !== undefined || !(isUseful(found) || (found.isDense && found.residual < 1))) {
@@ -47,8 +51,17 @@ export async function solveLowRank(
   const U = cholesky(w, w.upload(R));
   const overU = (M: Tile): Tile =>
     w.scope(() => w.sum([solveTriangle(w, U.T, w.sum([M.T]), { lower: true, unit: false }).T]));
-  const [timesAt, timesEt] = [A, E].map((M) => operator(w, transposeSparse(M)));
-  const terms: Terms = { w, timesAt, timesEt, B: overU(w.upload(B)), Ct: w.sum([w.upload(C).T]), S: S && overU(w.upload(S)) };
+  const [At, Et] = [A, E].map(transposeSparse);
+  const terms: Terms = {
+    w,
+    At,
+    Et,
+    timesAt: operator(w, At),
+    timesEt: operator(w, Et),
+    B: overU(w.upload(B)),
+    Ct: w.sum([w.upload(C).T]),
+    S: S && overU(w.upload(S)),
+  };
 
   const found = await bestCandidate(equation, terms, tolerance);
   checkAccuracy(w, found, tolerance);

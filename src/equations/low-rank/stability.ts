@@ -8,7 +8,7 @@ import { eigenvalues, type Pole } from '../schur.js';
 import type { ClosedLoop } from './closed-loop.js';
 import { eigenvector, halves, modulus, randomBlock, timesI, timesNumber } from './complex.js';
 import { Iteration } from './radi.js';
-import type { Projection } from './shifts.js';
+import type { Projection } from './window.js';
 
 /** The chance that four random columns all have so small a component along a given mode is about 1e-11. */
 const PROBES = 4;
@@ -75,12 +75,16 @@ function polished(loop: ClosedLoop, start: Mode): Promise<Mode> {
 }
 
 /** A mode that is not stable, true to rounding, if a Ritz pair leads to one. */
-async function suspect(loop: ClosedLoop, { Q, At }: Projection): Promise<Mode | undefined> {
+async function suspect(
+  loop: ClosedLoop,
+  { directions, coefficients, At }: Projection,
+): Promise<Mode | undefined> {
   const { w, speed } = loop;
   const small = await w.read(At);
   for (const pole of await eigenvalues(small, w.task)) {
     if (pole.im < 0 || pole.re < -1e-13 * (speed + modulus(pole))) continue;
-    const rough = await fitted(loop, w.product(Q, eigenvector(w, At, norm(small.data), pole)));
+    const weights = w.product(coefficients, eigenvector(w, At, norm(small.data), pole));
+    const rough = await fitted(loop, w.product(directions, weights));
     if (!(rough.error <= 0.01 * modulus(pole) + 1e-8 * speed)) continue;
     const mode = await polished(loop, rough);
     return mode.error <= 100 * mode.margin && mode.pole.re >= -mode.margin ? mode : undefined;

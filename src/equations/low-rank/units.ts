@@ -2,7 +2,7 @@
 import type { SparseMatrix } from '../../core/matrix.js';
 import type { Task } from '../../core/task.js';
 import type { Workspace } from '../../dense/workspace.js';
-import { transposeSparse, withValues } from '../../sparse/csr.js';
+import { withValues } from '../../sparse/csr.js';
 import type { Operator } from './equation.js';
 
 const MAX_PASSES = 30;
@@ -21,8 +21,7 @@ function rowSum(
 }
 
 /** Powers of two d such that D⁻¹AD has rows and columns of like size, by Osborne's iteration. */
-export async function balancedUnits(A: SparseMatrix, task: Task): Promise<Float64Array> {
-  const At = transposeSparse(A);
+export async function balancedUnits(A: SparseMatrix, At: SparseMatrix, task: Task): Promise<Float64Array> {
   const d = new Float64Array(A.rows).fill(1);
   const [unit, reciprocal] = [(j: number): number => d[j], (j: number): number => 1 / d[j]];
   for (let pass = 0, changed = true; changed && pass < MAX_PASSES; pass++) {

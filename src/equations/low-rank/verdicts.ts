@@ -50,7 +50,10 @@ async function requireReached({ w, B }: ClosedLoop, mode: Mode): Promise<void> {
   const what = `the mode of A at ${describe(mode)}`;
   if (cosine > UNREACHED) {
     const cause = `B reaches ${what} with a cosine of only ${cosine.toExponential(0)}`;
-    throw new RiccatiError('not-converged', `${cause}, so (A, B) was shown neither to be stabilisable nor not to be`);
+    throw new RiccatiError(
+      'not-converged',
+      `${cause}, so (A, B) was shown neither to be stabilisable nor not to be`,
+    );
   }
   throw new RiccatiError(
     'not-stabilizable',
