@@ -1,16 +1,18 @@
 import { badInput } from '../core/errors.js';
-import type { SparseMatrix } from '../core/matrix.js';
+import { fromFunction, type Matrix, type SparseMatrix } from '../core/matrix.js';
 import { randomSource } from '../core/random.js';
+import type { Task } from '../core/task.js';
 import { reserve } from '../core/wasm.js';
 import { diagonal, multiply } from './csr.js';
 import { FIRST_ADDRESS, instantiate, type Kernels } from './kernels.js';
+import { type BlockAlgebra, orthonormalise } from './orthonormal.js';
 
 /** The columns in a block. Coefficients come as matrices of this many columns, so in tiles of 4×4. */
 export const WIDTH = 4;
 const TILE = WIDTH * WIDTH;
 /** Rows of a block that stay in cache while the other blocks pass. */
 const CHUNK = 512;
-const MAX_ROUNDS = 10;
+const MAX_REFILLS = 4;
 
 /** A growing M-orthonormal basis V, in blocks of four columns that lie in WebAssembly memory. */
 export class Basis {
@@ -53,22 +55,28 @@ export class Basis {
    * Adds a block that takes W into the span, and returns the coefficients VᵀMW in the longer basis.
    * Random directions make up for any that W lacks.
    */
-  append(W: Float64Array): Float64Array {
+  async append(W: Float64Array, task: Task): Promise<Float64Array> {
     const earlier = this.blocks.slice(0, this.size);
     const block = this.blocks[this.size++];
     block.set(W);
-    const coefficients = new Float64Array(this.size * TILE);
-    for (let round = 0; round < MAX_ROUNDS; round++) {
-      const removed = this.removeComponents(earlier, block);
-      if (round === 0) coefficients.set(removed);
-      const pivots = this.normalize(block);
-      if (round === 0) continue;
-      // Orthogonality holds to rounding once a round has cancelled little.
-      if (pivots.every((pivot) => pivot > 0.25 && pivot < 4)) {
-        coefficients.set(this.innerProducts([block], W), earlier.length * TILE);
-        return coefficients;
-      }
-      pivots.forEach((pivot, column) => pivot > 1e-20 || this.randomize(block, column));
+    const removed: Float64Array[] = [];
+    // The block stays in its place, so all that is handed on is the number of its columns in use.
+    const algebra: BlockAlgebra<number> = {
+      epsilon: Number.EPSILON,
+      withoutBasis: (count) => {
+        removed.push(this.removeComponents(earlier, block));
+        return count;
+      },
+      gram: (count) => {
+        const G = this.innerProducts([block], block);
+        return fromFunction(count, count, (i, j) => G[i * WIDTH + j]);
+      },
+      combine: (_, T) => this.transform(block, T),
+    };
+    for (let refill = 0; refill < MAX_REFILLS; refill++) {
+      const count = await orthonormalise(algebra, WIDTH, task);
+      if (count === WIDTH) return Float64Array.from([...removed[0], ...this.innerProducts([block], W)]);
+      for (let column = count; column < WIDTH; column++) this.randomize(block, column);
     }
     throw badInput('the mass matrix is not positive definite: look for degenerate elements');
   }
@@ -138,28 +146,11 @@ export class Basis {
     return C;
   }
 
-  /** W ← WR⁻¹ with RᵀR = WᵀMW. Returns the squares of R's diagonal. */
-  private normalize(W: Float64Array): number[] {
-    const { inverse, pivots } = inverseCholesky(this.innerProducts([W], W));
+  /** W ← WT, with zeros in the columns that T lacks. Returns the number of the others. */
+  private transform(W: Float64Array, { rows, cols, data }: Matrix): number {
+    const padded = fromFunction(WIDTH, WIDTH, (i, j) => (i < rows && j < cols ? data[i * cols + j] : 0));
     this.spare.set(W);
-    this.addCombination([this.spare], inverse, W.fill(0));
-    return pivots;
+    this.addCombination([this.spare], padded.data, W.fill(0));
+    return cols;
   }
-}
-
-/** R⁻¹ for RᵀR = G, a tile that it overwrites. A pivot lost to rounding is raised to that level. */
-function inverseCholesky(G: Float64Array): { inverse: Float64Array; pivots: number[] } {
-  const inverse = new Float64Array(TILE).map((_, k) => Number(k % (WIDTH + 1) === 0));
-  const pivots = Array.from({ length: WIDTH }, (_, j) => 1e-14 * G[j * (WIDTH + 1)]);
-  for (let j = 0; j < WIDTH; j++) {
-    const isLost = !(G[j * (WIDTH + 1)] > pivots[j]);
-    if (!isLost) pivots[j] = G[j * (WIDTH + 1)];
-    for (let c = j + 1; c < WIDTH && !isLost; c++) {
-      const share = G[j * WIDTH + c] / pivots[j];
-      for (let i = 0; i <= j; i++) inverse[i * WIDTH + c] -= share * inverse[i * WIDTH + j];
-      for (let i = j + 1; i < WIDTH; i++) G[i * WIDTH + c] -= share * G[j * WIDTH + i];
-    }
-    for (let i = 0; i <= j; i++) inverse[i * WIDTH + j] *= pivots[j] > 0 ? 1 / Math.sqrt(pivots[j]) : 0;
-  }
-  return { inverse, pivots };
 }

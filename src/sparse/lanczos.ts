@@ -32,23 +32,25 @@ export class Lanczos {
     private readonly T: Operator,
     private readonly M: SparseMatrix,
     private readonly count: number,
-    startBlocks: number,
+    private readonly startBlocks: number,
   ) {
     this.sizes = lanczosSizes(count, startBlocks);
     this.basis = new Basis(M, this.sizes.capacity);
     this.H = new SmallMatrix(this.sizes.capacity * WIDTH, this.sizes.capacity * WIDTH);
     this.image = new Float64Array(M.rows * WIDTH);
-    for (let block = 0; block < startBlocks; block++) {
-      for (let c = 0; c < WIDTH; c++) this.basis.randomize(this.image, c);
-      this.basis.append(T(this.image, this.image));
-    }
   }
 
   /** Grows the basis and restarts it. Returns the kept Ritz values θ, largest first, and the M-norms of Tx − θx. */
   async cycle(task: Task): Promise<{ values: number[]; residuals: number[] }> {
+    while (this.basis.size < this.startBlocks) {
+      for (let c = 0; c < WIDTH; c++) this.basis.randomize(this.image, c);
+      await this.basis.append(this.T(this.image, this.image), task);
+    }
     for (; this.expanded < this.sizes.reached; this.expanded++) {
-      await task.checkpoint();
-      const coefficients = this.basis.append(this.T(this.basis.blocks[this.expanded], this.image));
+      const coefficients = await this.basis.append(
+        this.T(this.basis.blocks[this.expanded], this.image),
+        task,
+      );
       coefficients.forEach((value, k) => {
         const [row, column] = [Math.floor(k / WIDTH), this.expanded * WIDTH + (k % WIDTH)];
         this.H.set(row, column, value).set(column, row, value);
@@ -79,9 +81,8 @@ export class Lanczos {
     const X = zeros(this.M.rows, count);
     basis.size = 0;
     for (let first = 0; first < count; first += WIDTH) {
-      await task.checkpoint();
       const block = basis.blocks[basis.size];
-      basis.append(this.T(block, this.image));
+      await basis.append(this.T(block, this.image), task);
       const width = Math.min(WIDTH, count - first);
       for (let i = 0; i < X.rows; i++)
         for (let c = 0; c < width; c++) X.data[i * count + first + c] = block[i * WIDTH + c];

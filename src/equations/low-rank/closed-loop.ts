@@ -11,6 +11,14 @@ const MAX_CORRECTIONS = 4;
 const BACKWARD_ERROR = { aim: 2 * Number.EPSILON, worst: 1e-13 };
 const MAX_NUDGES = 6;
 
+/** A block V with AᵀV, EᵀV and BᵀV, which every part of a step needs. */
+export interface Images {
+  readonly V: Tile;
+  readonly AV: Tile;
+  readonly EV: Tile;
+  readonly BV: Tile;
+}
+
 /** The pencil (A − BK, E), transposed, for a gain K = Fᵀ that starts at zero. A − BK is never formed. */
 export class ClosedLoop {
   /** EᵀXB */
@@ -36,14 +44,12 @@ export class ClosedLoop {
     return this.pencil.norms.A / this.pencil.norms.E || 1;
   }
 
-  /** (A − BK)ᵀV */
-  times(V: Tile): Tile {
-    const { w, B, F } = this;
-    return w.scope(() => w.addProduct(this.timesAt(V), F, w.product(B.T, V), -1));
+  images(V: Tile): Images {
+    return { V, AV: this.timesAt(V), EV: this.timesEt(V), BV: this.w.product(this.B.T, V) };
   }
 
   /** (A − BK + σE)⁻ᵀW, or nothing if that cannot be had accurately. For a complex σ, W and the result are complex. */
-  solve(shift: Pole, W: Tile): Promise<Tile | undefined> {
+  solve(shift: Pole, W: Tile): Promise<Images | undefined> {
     const { w, pencil } = this;
     return w.scope(async () => {
       const inverse = await this.inverse(shift);
@@ -51,26 +57,27 @@ export class ClosedLoop {
       const V = inverse(W);
       // The update loses digits where −σ is near a pole of A itself, as it is when the gain mirrors an unstable one.
       for (let round = 0; ; round++) {
-        const rest = w.scope(() =>
-          w.sum([W, this.times(V).times(-1), timesNumber(w, shift, this.timesEt(V)).times(-1)]),
-        );
+        const images = this.images(V);
+        const turned =
+          shift.im === 0 ? images.EV.times(-shift.re) : timesNumber(w, shift, images.EV).times(-1);
+        const rest = w.addProduct(w.sum([W, images.AV.times(-1), turned]), this.F, images.BV);
         const [r, v, f, b] = await w.norms(rest, V, this.F, this.B);
         const size = (pencil.norms.A + modulus(shift) * pencil.norms.E + f * b) * v;
         if (!Number.isFinite(size)) return undefined;
-        if (r <= BACKWARD_ERROR.aim * size) return V;
-        if (round === MAX_CORRECTIONS) return r <= BACKWARD_ERROR.worst * size ? V : undefined;
+        if (r <= BACKWARD_ERROR.aim * size) return images;
+        if (round === MAX_CORRECTIONS) return r <= BACKWARD_ERROR.worst * size ? images : undefined;
         w.replace(V, w.sum([V, inverse(rest)]));
       }
     });
   }
 
   /** The same for a real W, with a shift that is moved to the left until the solve succeeds. */
-  async solveNear(wanted: Pole, W: Tile): Promise<{ shift: Pole; V: Tile }> {
+  async solveNear(wanted: Pole, W: Tile): Promise<{ shift: Pole; images: Images }> {
     for (let nudge = 0; nudge < MAX_NUDGES; nudge++) {
       const distance = nudge === 0 ? 0 : 10 ** (nudge - 3) * modulus(wanted);
       const shift = { re: wanted.re - distance, im: wanted.im };
-      const V = await this.solve(shift, widened(this.w, shift, W));
-      if (V) return { shift, V };
+      const images = await this.solve(shift, widened(this.w, shift, W));
+      if (images) return { shift, images };
     }
     throw new RiccatiError('not-converged', 'the shifted sparse systems are too ill-conditioned');
   }

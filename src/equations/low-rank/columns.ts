@@ -6,7 +6,8 @@ import { Workspace } from '../../dense/workspace.js';
 import type { ClosedLoop } from './closed-loop.js';
 import { embedding } from './embedding.js';
 import type { Operator } from './equation.js';
-import { orthonormaliseRows, pivotedCholesky } from './orthogonal.js';
+import { orthonormalBasis } from './orthogonal.js';
+import { pivotedCholesky } from './pivoted.js';
 
 /** Z and the few blocks of its size that its checks need must fit in WebAssembly's 4 GB. */
 const MAX_ENTRIES = 8e7;
@@ -63,7 +64,7 @@ export class Columns {
     return w.scope(async () => {
       if (this.count === 0) return w.zeros(B.rows, 1);
       const { U } = await pivotedCholesky(await this.gram(), Number.EPSILON / 16, B.rows, w.task);
-      const kept = w.upload(await orthonormaliseRows(U, w.task)).T;
+      const kept = await orthonormalBasis(w, w.upload(U).T);
       const Z = w.empty(B.rows, kept.cols);
       for (let from = 0; from < B.rows; from += BAND_ROWS) {
         const band = (M: Tile): Tile => M.rowRange(from, Math.min(from + BAND_ROWS, B.rows));

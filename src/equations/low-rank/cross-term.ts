@@ -1,7 +1,8 @@
 import { badInput } from '../../core/errors.js';
 import type { Tile } from '../../dense/tile.js';
 import type { Terms } from './equation.js';
-import { orthonormaliseRows, pivotedCholesky } from './orthogonal.js';
+import { orthonormalBasis } from './orthogonal.js';
+import { pivotedCholesky } from './pivoted.js';
 
 /** The share of ‖CᵀC‖ by which rounding in S and R may leave a semidefinite weight indefinite. */
 const ROUNDING = 1e-11;
@@ -10,7 +11,7 @@ const ROUNDING = 1e-11;
 export function firstResidual({ w, Ct, S }: Terms): Promise<Tile> {
   return w.scope(async () => {
     if (!S) return w.sum([Ct]);
-    const basis = w.upload(await orthonormaliseRows(await w.read(w.join(Ct, S).T), w.task));
+    const basis = (await orthonormalBasis(w, w.join(Ct, S))).T;
     const [c, s] = [Ct, S].map((M) => w.product(basis, M));
     const G = w.symmetricProduct(c, c.T);
     const [size] = await w.norms(G);

@@ -12,7 +12,7 @@ import { eigenvalues } from '../schur.js';
 import { isStable } from '../stability.js';
 import { type Candidate, checkedCandidate } from './candidate.js';
 import type { SparseEquation, Terms } from './equation.js';
-import { pivotedCholesky } from './orthogonal.js';
+import { pivotedCholesky } from './pivoted.js';
 import { unstableA } from './verdicts.js';
 
 /** The largest relative distance of ZZᵀ from X. */

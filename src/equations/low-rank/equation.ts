@@ -21,6 +21,8 @@ export interface Terms {
   readonly w: Workspace;
   readonly At: SparseMatrix;
   readonly Et: SparseMatrix;
+  readonly timesA: Operator;
+  readonly timesE: Operator;
   readonly timesAt: Operator;
   readonly timesEt: Operator;
   readonly B: Tile;

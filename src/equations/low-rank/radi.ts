@@ -4,7 +4,7 @@ import { cholesky, solveTriangle } from '../../dense/factor.js';
 import type { Tile } from '../../dense/tile.js';
 import type { Workspace } from '../../dense/workspace.js';
 import type { Pole } from '../schur.js';
-import type { ClosedLoop } from './closed-loop.js';
+import type { ClosedLoop, Images } from './closed-loop.js';
 import { modulus } from './complex.js';
 import { nextShift } from './shifts.js';
 import { type Projection, Window } from './window.js';
@@ -41,21 +41,20 @@ function smallLyapunov(w: Workspace, shift: Pole, H: Tile): Tile {
 export function advance(
   loop: ClosedLoop,
   shift: Pole,
-  V: Tile,
+  { V, EV, BV }: Images,
   W: Tile | undefined,
   feedback: boolean,
 ): Tile {
-  const { w, B, F } = loop;
+  const { w, F } = loop;
   return w.scope(() => {
     const Jt = w.identity(V.cols).colRange(0, W?.cols ?? 0);
-    const sources = feedback ? w.join(Jt, w.product(V.T, B)) : w.sum([Jt]);
+    const sources = feedback ? w.join(Jt, BV.T) : w.sum([Jt]);
     const L = cholesky(w, smallLyapunov(w, shift, w.symmetricProduct(sources, sources.T))).T;
     const inverse = solveTriangle(w, L, w.identity(V.cols), LOWER);
-    const Z = w.product(V, inverse.T);
-    const [EZ, weights] = [loop.timesEt(Z), solveTriangle(w, L, sources, LOWER)];
-    if (W) w.addProduct(W, EZ, weights.colRange(0, Jt.cols));
-    if (feedback) w.addProduct(F, EZ, weights.colRange(Jt.cols));
-    return Z;
+    const weights = w.product(inverse.T, solveTriangle(w, L, sources, LOWER));
+    if (W) w.addProduct(W, EV, weights.colRange(0, Jt.cols));
+    if (feedback) w.addProduct(F, EV, weights.colRange(Jt.cols));
+    return w.product(V, inverse.T);
   });
 }
 
@@ -69,7 +68,7 @@ export class Iteration {
     private readonly feedback: boolean,
   ) {
     this.window = new Window(loop);
-    this.window.add(W);
+    loop.w.scope(() => this.window.add(loop.images(W)));
   }
 
   project(): Promise<Projection> {
@@ -81,9 +80,9 @@ export class Iteration {
     const { loop, W, feedback } = this;
     const seen = feedback ? projection : { ...projection, B: projection.B.colRange(0, 0) };
     return loop.w.scope(async () => {
-      const { shift, V } = await loop.solveNear(await nextShift(loop, seen), W);
-      this.window.add(V);
-      return advance(loop, shift, V, W, feedback);
+      const { shift, images } = await loop.solveNear(await nextShift(loop, seen), W);
+      this.window.add(images);
+      return advance(loop, shift, images, W, feedback);
     });
   }
 }
@@ -99,7 +98,9 @@ export function radi(
   return w.scope(async () => {
     // The tolerance speaks of the given units, but a gain is only right if the residual is small in balanced ones too.
     const sizes = (): Promise<number[]> =>
-      w.scope(() => w.norms(...[W, loop.inGivenUnits(W)].map((M) => w.symmetricProduct(M.T, M))));
+      w.scope(() =>
+        w.norms(...[...new Set([W, loop.inGivenUnits(W)])].map((M) => w.symmetricProduct(M.T, M))),
+      );
     const first = await sizes();
     if (first.includes(0)) return;
     const iteration = new Iteration(loop, W, true);

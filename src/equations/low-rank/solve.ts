@@ -56,6 +56,8 @@ export async function solveLowRank(
     w,
     At,
     Et,
+    timesA: operator(w, A),
+    timesE: operator(w, E),
     timesAt: operator(w, At),
     timesEt: operator(w, Et),
     B: overU(w.upload(B)),

@@ -39,7 +39,8 @@ function fitted(loop: ClosedLoop, vector: Tile): Promise<Mode> {
   const { w, pencil } = loop;
   return w.scope(async () => {
     const v = await normalised(w, vector);
-    const [Av, Ev] = [loop.times(v), loop.timesEt(v)];
+    const { AV, EV: Ev, BV } = loop.images(v);
+    const Av = w.addProduct(AV, loop.F, BV, -1);
     const [a, e] = [(await w.read(Av)).data, (await w.read(Ev)).data];
     const turned = v.cols === 2 ? dot((await w.read(timesI(w, Ev))).data, a) : 0;
     const pole = { re: dot(e, a) / dot(e, e), im: turned / dot(e, e) };
@@ -62,7 +63,7 @@ function polished(loop: ClosedLoop, start: Mode): Promise<Mode> {
       const shift = { re: -pole.re - offset * (modulus(pole) + error) - 10 * margin, im: -pole.im };
       const next = await loop.w.scope(async () => {
         const image = await loop.solve(shift, loop.timesEt(v));
-        return image && fitted(loop, image);
+        return image && fitted(loop, image.V);
       });
       if (!next) offset *= 30;
       else if (next.error < 0.8 * error) mode = next;

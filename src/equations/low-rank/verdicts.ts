@@ -82,7 +82,9 @@ export async function stabilise(
           `there is no stabilising solution: ${cause}; make C see that mode`,
         );
       }
-      return collect(advance(loop, { re: -mode.pole.re, im: -mode.pole.im }, mode.v, undefined, true));
+      return collect(
+        advance(loop, { re: -mode.pole.re, im: -mode.pole.im }, loop.images(mode.v), undefined, true),
+      );
     });
     if (verdict) return verdict;
   }

@@ -1,7 +1,7 @@
 import type { Tile } from '../../dense/tile.js';
-import type { ClosedLoop } from './closed-loop.js';
+import type { ClosedLoop, Images } from './closed-loop.js';
 import { randomBlock } from './complex.js';
-import { orthonormalising } from './orthogonal.js';
+import { whitening } from './pivoted.js';
 
 /** The real poles of a symmetric model are found as well from fewer directions. */
 const WINDOW_COLUMNS = { general: 24, symmetric: 12 };
@@ -40,15 +40,21 @@ export class Window {
     this.small = { Et: columns(width), At: columns(width), B: w.zeros(width, B.cols) };
   }
 
-  add(V: Tile): void {
-    const { w } = this.loop;
+  add(given: Images): void {
+    const { loop } = this;
+    const { w } = loop;
     w.scope(() => {
-      const block =
-        V.cols > BLOCK_COLUMNS ? w.product(V, randomBlock(w, V.cols, BLOCK_COLUMNS, this.count)) : V;
-      for (let from = 0; from < block.cols;) {
+      const { cols } = given.V;
+      const { V, AV, EV, BV } =
+        cols > BLOCK_COLUMNS
+          ? loop.images(w.product(given.V, randomBlock(w, cols, BLOCK_COLUMNS, this.count)))
+          : given;
+      for (let from = 0; from < V.cols;) {
         const at = this.count % this.V.cols;
-        const width = Math.min(block.cols - from, this.V.cols - at);
-        this.put(block.colRange(from, (from += width)), at);
+        const width = Math.min(V.cols - from, this.V.cols - at);
+        const part = (M: Tile): Tile => M.colRange(from, from + width);
+        this.put({ V: part(V), AV: part(AV), EV: part(EV), BV: part(BV) }, at);
+        from += width;
         this.count += width;
       }
     });
@@ -58,7 +64,7 @@ export class Window {
     const { V, T, small } = this;
     const { w, F } = this.loop;
     return w.scope(async () => {
-      const coefficients = await orthonormalising(w, small.Et, V.rows);
+      const coefficients = await whitening(w, small.Et, V.rows);
       const closed = w.addProduct(w.sum([small.At]), w.product(T.T, F), small.B.T, -1);
       const [At, B, projectedW] = [w.product(closed, coefficients), small.B, w.product(T.T, W)].map((M) =>
         w.product(coefficients.T, M),
@@ -67,12 +73,11 @@ export class Window {
     });
   }
 
-  private put(block: Tile, at: number): void {
+  private put({ V: block, AV, EV, BV }: Images, at: number): void {
     const { V, T, image, small } = this;
-    const { w, B, timesAt, timesEt } = this.loop;
+    const { w } = this.loop;
     const columnsOf = (M: Tile): Tile => M.colRange(at, at + block.cols);
     const rowsOf = (M: Tile): Tile => M.rowRange(at, at + block.cols);
-    const [AV, EV] = [timesAt(block), timesEt(block)];
     w.assign(columnsOf(V), [block]);
     if (T !== V) w.assign(columnsOf(T), [EV]);
     if (image) w.assign(columnsOf(image), [AV]);
@@ -81,6 +86,6 @@ export class Window {
     w.assign(rowsOf(small.Et), [ofE.T]);
     w.assign(columnsOf(small.At), [ofA]);
     w.assign(rowsOf(small.At), [(image ? w.product(image.T, T === V ? block : EV) : ofA).T]);
-    w.assign(rowsOf(small.B), [w.product(block.T, B)]);
+    w.assign(rowsOf(small.B), [BV.T]);
   }
 }
