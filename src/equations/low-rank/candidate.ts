@@ -1,4 +1,5 @@
 import { RiccatiError } from '../../core/errors.js';
+import type { Matrix } from '../../core/matrix.js';
 import type { Tile } from '../../dense/tile.js';
 import { gainAt, type Terms } from './equation.js';
 import { type Residuals, residualsAt } from './residual.js';
@@ -9,7 +10,7 @@ const STILL_USEFUL = 1e-6;
 
 /** A factor of X, with the transposed gain for R = I and the residual that follow from it alone. */
 export interface Candidate extends Residuals {
-  readonly Z: Tile;
+  readonly Z: Matrix;
   readonly F: Tile;
   /** The Frobenius norm of the equation's left side. */
   readonly size: number;
@@ -21,10 +22,11 @@ export function isUseful({ residual, relativeResidual }: Residuals, tolerance?: 
 }
 
 /** Measures Z. Its gain must be `stabilising`, the one whose closed loop is checked. */
-export function checkedCandidate(terms: Terms, Z: Tile, stabilising: Tile): Promise<Candidate> {
+export function checkedCandidate(terms: Terms, factor: Matrix, stabilising: Tile): Promise<Candidate> {
   const { w, B, timesEt } = terms;
   return w.scope(async () => {
     w.task.progress('Checking the residual', 0);
+    const Z = w.upload(factor);
     const F = gainAt(terms, Z);
     const [change, size] = await w.norms(w.sum([F, stabilising.times(-1)]), stabilising);
     if (!(change <= STILL_USEFUL * size)) {
@@ -34,6 +36,6 @@ export function checkedCandidate(terms: Terms, Z: Tile, stabilising: Tile): Prom
     }
     const residuals = await residualsAt(terms, Z, F);
     w.task.progress('Checking the residual', 1);
-    return { Z, F, ...residuals };
+    return { Z: factor, F, ...residuals };
   });
 }

@@ -30,7 +30,7 @@ export class ClosedLoop {
     readonly w: Workspace,
     readonly pencil: Pencil,
     readonly B: Tile,
-    /** Takes Z, F or a factor of the residual from the loop's balanced units to those of the given equation. */
+    /** Takes F or a factor of the residual from the loop's balanced units to those of the given equation. */
     readonly inGivenUnits: Operator,
     /** The most shifts that one iteration on this loop may take. */
     readonly maxSteps: number,

@@ -1,6 +1,6 @@
 import { RiccatiError } from '../../core/errors.js';
 import { formatBytes } from '../../core/limits.js';
-import type { Matrix } from '../../core/matrix.js';
+import { type Matrix, zeros } from '../../core/matrix.js';
 import { Tile } from '../../dense/tile.js';
 import { Workspace } from '../../dense/workspace.js';
 import type { ClosedLoop } from './closed-loop.js';
@@ -14,7 +14,7 @@ const MAX_ENTRIES = 8e7;
 const MAX_COLUMNS = 6000;
 /** Fewer columns than this are not worth compressing before the end. */
 const FIRST_COMPRESSION = 1000;
-/** Z is held in panels, and combined in bands of rows, so that no second copy of it is ever whole. */
+/** Z is held in panels, and leaves in bands of rows, so that the backend never holds a second copy. */
 const PANEL_COLUMNS = 24;
 const BAND_ROWS = 1024;
 
@@ -43,15 +43,16 @@ export class Columns {
     const count = this.count + block.cols;
     const isFull = count * block.rows > MAX_ENTRIES || count > MAX_COLUMNS;
     if (count > Math.max(FIRST_COMPRESSION, 2 * this.rank) || (isFull && count > 1.1 * this.rank))
-      await this.loop.w.scope(async () => this.restore(await this.take()));
+      await this.restore(await this.take());
     checkFactorSize(block.rows, this.count + block.cols);
     await this.keep(block);
   }
 
   /** Goes on from what `take` has given. */
-  async restore(Z: Tile): Promise<void> {
+  restore(Z: Matrix): Promise<void> {
+    const { w } = this.loop;
     this.rank = Z.cols;
-    await this.keep(Z);
+    return w.scope(() => this.keep(w.upload(Z)));
   }
 
   /**
@@ -59,16 +60,21 @@ export class Columns {
    * EᵀZ and BᵀZ, through which they enter the residual: a column that is small in Z may be large in those.
    * X = 0 gets one column.
    */
-  take(): Promise<Tile> {
+  take(): Promise<Matrix> {
     const { w, B } = this.loop;
     return w.scope(async () => {
-      if (this.count === 0) return w.zeros(B.rows, 1);
+      if (this.count === 0) return zeros(B.rows, 1);
       const { U } = await pivotedCholesky(await this.gram(), Number.EPSILON / 16, B.rows, w.task);
       const kept = await orthonormalBasis(w, w.upload(U).T);
-      const Z = w.empty(B.rows, kept.cols);
+      const Z = zeros(B.rows, kept.cols);
       for (let from = 0; from < B.rows; from += BAND_ROWS) {
         const band = (M: Tile): Tile => M.rowRange(from, Math.min(from + BAND_ROWS, B.rows));
-        w.scope(() => void w.multiply(band(Z), 1, w.join(...this.panels.map(band)), kept, 0, false));
+        w.scope(() => {
+          const { store } = w.product(w.join(...this.panels.map(band)), kept);
+          w.record(store.entries, (cpu) =>
+            Z.data.set(cpu.hostArray!(store.buffer, store.entries), from * Z.cols),
+          );
+        });
       }
       await w.flush();
       this.close();

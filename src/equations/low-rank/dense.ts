@@ -63,10 +63,11 @@ export async function solveDensely({ A, E }: SparseEquation, terms: Terms): Prom
     const [pole] = await eigenvalues(closedLoop, w.task);
     if (pole.re >= 0) throw unstableA({ pole, margin: 0 });
   }
-  const Z = w.upload(await factorOf(X, w.task));
-  const [missed, size] = await w.scope(() =>
-    w.norms(w.addSymmetricProduct(w.upload(X), Z, Z.T, -1), w.upload(X)),
-  );
+  const Z = await factorOf(X, w.task);
+  const [missed, size] = await w.scope(() => {
+    const factor = w.upload(Z);
+    return w.norms(w.addSymmetricProduct(w.upload(X), factor, factor.T, -1), w.upload(X));
+  });
   if (!(missed <= FACTOR_ERROR * size)) {
     throw new RiccatiError(
       'not-converged',

@@ -1,7 +1,8 @@
 // A solve by RADI, from the balancing of the states to the proof of stability.
 import { hasCode, RiccatiError } from '../../core/errors.js';
+import type { Matrix } from '../../core/matrix.js';
 import type { Tile } from '../../dense/tile.js';
-import { reciprocals } from '../scaling.js';
+import { reciprocals, rescaled } from '../scaling.js';
 import { type Candidate, checkedCandidate } from './candidate.js';
 import { ClosedLoop } from './closed-loop.js';
 import { Columns } from './columns.js';
@@ -40,8 +41,9 @@ async function solveOn(
     onStep();
     return columns.add(block);
   });
-  const measured = (Z: Tile): Promise<Candidate> =>
-    checkedCandidate(terms, loop.inGivenUnits(Z), loop.inGivenUnits(loop.F));
+  const isBalanced = units.every((unit) => unit === 1);
+  const measured = (Z: Matrix): Promise<Candidate> =>
+    checkedCandidate(terms, isBalanced ? Z : rescaled(Z, reciprocals(units)), loop.inGivenUnits(loop.F));
   if (B.cols === 0) return measured(await columns.take());
 
   const isDissipative = !S && (await loop.pencil.isDissipative());

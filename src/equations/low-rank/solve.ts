@@ -69,5 +69,5 @@ export async function solveLowRank(
   checkAccuracy(w, found, tolerance);
   const K = solveTriangle(w, U, w.sum([found.F.T]), { lower: false, unit: false });
   const { residual, relativeResidual, iterations } = found;
-  return { Z: await w.read(found.Z), K: await w.read(K), residual, relativeResidual, iterations };
+  return { Z: found.Z, K: await w.read(K), residual, relativeResidual, iterations };
 }
