@@ -4,6 +4,7 @@ import { type Candidate, DEFAULT_TOLERANCE, isUseful } from './candidate.js';
 import { fitsDense, solveDensely } from './dense.js';
 import type { SparseEquation, Terms } from './equation.js';
 import { iterate } from './iterate.js';
+import { MaybeStabilisable } from './verdicts.js';
 
 /** The share of the tolerance that the iteration takes. The rest is left to compression and rounding. */
 const ITERATION_SHARE = 0.1;
@@ -33,6 +34,7 @@ async function attempt({ w }: Terms, isDense: boolean, solve: () => Promise<Cand
 /** The one with the smaller residual. Of two failures the first, unless it only stalled and the dense solver says why. */
 function better(first: Outcome, second: Outcome): Outcome {
   if (first.found) return second.found && second.found.size < first.found.size ? second : first;
+  if (first.error instanceof MaybeStabilisable && second.error?.code === 'not-stabilizable') return first;
   return second.found || (second.isDense && first.error?.code === 'not-converged') ? second : first;
 }
 
@@ -78,8 +80,7 @@ export async function bestCandidate(
 
   if (!best.found) {
     if (!hasStalled || plan.hasFallback) throw best.error;
-    const cure =
-      'the dense solver cannot take this many states: reduce the model, add damping or raise the tolerance';
+    const cure = `the dense solver cannot take this many states: reduce the model, add damping${B.cols > 0 ? ' or inputs,' : ''} or raise the tolerance`;
     throw new RiccatiError('not-converged', `${shortfall(first)}, and ${cure}`);
   }
   if (best.isDense) w.task.notice(`The dense solver found X, and Z is its factor: ${shortfall(first)}.`);

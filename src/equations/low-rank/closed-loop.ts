@@ -44,6 +44,11 @@ export class ClosedLoop {
     return this.pencil.norms.A / this.pencil.norms.E || 1;
   }
 
+  /** The same plant without a gain. */
+  opened(): ClosedLoop {
+    return new ClosedLoop(this.w, this.pencil, this.B, this.inGivenUnits, this.maxSteps);
+  }
+
   images(V: Tile): Images {
     return { V, AV: this.timesAt(V), EV: this.timesEt(V), BV: this.w.product(this.B.T, V) };
   }

@@ -35,7 +35,7 @@ async function normalised(w: Workspace, vector: Tile): Promise<Tile> {
 }
 
 /** The mode whose λ fits a real or complex vector best. */
-function fitted(loop: ClosedLoop, vector: Tile): Promise<Mode> {
+export function fitted(loop: ClosedLoop, vector: Tile): Promise<Mode> {
   const { w, pencil } = loop;
   return w.scope(async () => {
     const v = await normalised(w, vector);
@@ -52,6 +52,11 @@ function fitted(loop: ClosedLoop, vector: Tile): Promise<Mode> {
     const real = await fitted(loop, halves(v)[0]);
     return Math.abs(pole.im) <= margin || real.error <= 10 * margin ? real : mode;
   });
+}
+
+/** Whether a mode is true to rounding. */
+export function isExact({ error, margin }: Mode): boolean {
+  return error <= 100 * margin;
 }
 
 /** Rayleigh quotient iteration, for as long as it gains. */
@@ -88,7 +93,7 @@ async function suspect(
     const rough = await fitted(loop, w.product(directions, weights));
     if (!(rough.error <= 0.01 * modulus(pole) + 1e-8 * speed)) continue;
     const mode = await polished(loop, rough);
-    return mode.error <= 100 * mode.margin && mode.pole.re >= -mode.margin ? mode : undefined;
+    return isExact(mode) && mode.pole.re >= -mode.margin ? mode : undefined;
   }
   return undefined;
 }

@@ -1,15 +1,22 @@
 // What the modes that a probe finds mean for an equation. A probe that finds none and proves nothing is `not-converged`.
 import { hasCode, isBreakdown, RiccatiError } from '../../core/errors.js';
 import type { Tile } from '../../dense/tile.js';
-import { ClosedLoop } from './closed-loop.js';
+import type { ClosedLoop } from './closed-loop.js';
 import { advance } from './radi.js';
-import { type Mode, probe } from './stability.js';
+import { fitted, isExact, type Mode, probe } from './stability.js';
 
 /** The cosine between a mode and an input below which its share of X, about 1/cosine², drowns the rest. */
 const WEAKLY_REACHED = 1e-8;
 /** A cosine that the rounding of the mode's vector can account for. */
 const UNREACHED = 1e-13;
 const MAX_MIRRORED = 200;
+
+/** A failure on a plant whose modes were seen to be reached, or perhaps reached: it must not be called unstabilisable. */
+export class MaybeStabilisable extends RiccatiError {
+  constructor(message: string) {
+    super('not-converged', message);
+  }
+}
 
 type Place = Pick<Mode, 'pole' | 'margin'>;
 
@@ -39,7 +46,8 @@ export async function checkOpenLoop(loop: ClosedLoop): Promise<boolean> {
   throw unstableA(verdict);
 }
 
-async function requireReached({ w, B }: ClosedLoop, mode: Mode): Promise<void> {
+async function requireReached(loop: ClosedLoop, mode: Mode): Promise<void> {
+  const { w, B } = loop;
   const reach = w.product(mode.v.T, B);
   let cosine = 0;
   for (let j = 0; j < B.cols; j++) {
@@ -47,18 +55,18 @@ async function requireReached({ w, B }: ClosedLoop, mode: Mode): Promise<void> {
     cosine = Math.max(cosine, along / whole || 0);
   }
   if (cosine > WEAKLY_REACHED) return;
-  const what = `the mode of A at ${describe(mode)}`;
-  if (cosine > UNREACHED) {
-    const cause = `B reaches ${what} with a cosine of only ${cosine.toExponential(0)}`;
+  // A large gain can all but hide from B a mode that it reaches well in A. Only a mode of A itself is a proof.
+  const ofA = await fitted(loop.opened(), mode.v);
+  if (cosine <= UNREACHED && isExact(ofA)) {
     throw new RiccatiError(
-      'not-converged',
-      `${cause}, so (A, B) was shown neither to be stabilisable nor not to be`,
+      'not-stabilizable',
+      `(A, B) is not stabilisable to working precision: B does not reach the mode of A at ${describe(mode)}; add or move an input`,
     );
   }
-  throw new RiccatiError(
-    'not-stabilizable',
-    `(A, B) is not stabilisable to working precision: B does not reach ${what}; add or move an input`,
-  );
+  const cause = isExact(ofA)
+    ? `B reaches the mode of A at ${describe(mode)} with a cosine of only ${cosine.toExponential(0)}`
+    : `the gain for the other modes leaves the one at ${describe(mode)} almost out of reach of B`;
+  throw new MaybeStabilisable(`${cause}, so (A, B) was shown neither to be stabilisable nor not to be`);
 }
 
 /**
@@ -92,15 +100,13 @@ export async function stabilise(
 }
 
 /** A failed iteration leaves no gain to trust, so a mode that no input reaches is sought in the open loop. */
-export async function diagnosis(
-  { w, pencil, B, inGivenUnits, maxSteps }: ClosedLoop,
-  failure: RiccatiError,
-): Promise<RiccatiError> {
+export async function diagnosis(loop: ClosedLoop, failure: RiccatiError): Promise<RiccatiError> {
   try {
-    await stabilise(new ClosedLoop(w, pencil, B, inGivenUnits, maxSteps), async () => {});
+    const verdict = await stabilise(loop.opened(), async () => {});
+    return verdict === 'stable' ? new MaybeStabilisable(failure.message) : failure;
   } catch (error) {
-    if (hasCode(error, 'not-stabilizable')) return error;
+    if (error instanceof MaybeStabilisable || hasCode(error, 'not-stabilizable')) return error;
     if (!isBreakdown(error)) throw error;
+    return failure;
   }
-  return failure;
 }
