@@ -1,7 +1,7 @@
 // Orthonormalising a block of long vectors, by Cholesky QR with a shift (Fukaya, Kannan, Nakatsukasa, Yamamoto and
 // Yanagisawa, 2020), repeated until the Gram matrix is near I. It asks only for products, so the block may lie anywhere.
 import { EigenvalueDecomposition } from 'ml-matrix';
-import { badInput } from '../core/errors.js';
+import { badInput, RiccatiError } from '../core/errors.js';
 import { fromFunction, type Matrix, toRows, zeros } from '../core/matrix.js';
 import type { Task } from '../core/task.js';
 
@@ -80,11 +80,16 @@ export async function orthonormalise<Block>(
   task: Task,
   { floor = 0, most }: Selection = {},
 ): Promise<Block> {
+  async function finiteGram(of: Block): Promise<Matrix> {
+    const found = await gram(of);
+    if (found.data.every(Number.isFinite)) return found;
+    throw new RiccatiError('not-converged', 'a block of vectors has overflowed: rescale the model');
+  }
   let W = withoutBasis(block);
-  let G = await gram(W);
-  if (most !== undefined && G.rows > 0 && G.data.every(Number.isFinite)) {
+  let G = await finiteGram(W);
+  if (most !== undefined && G.rows > 0) {
     W = combine(W, principalDirections(G, most));
-    G = await gram(W);
+    G = await finiteGram(W);
   }
   const length = (j: number): number => Math.sqrt(Math.abs(G.data[j * (G.rows + 1)]));
   // The length below which each column stands for nothing. It follows the column's scaling.
@@ -107,7 +112,7 @@ export async function orthonormalise<Block>(
     if (isSettled) return W;
     floors = kept.map((j, i) => floors[j] * data[i * (k + 1)]);
     W = withoutBasis(W);
-    G = await gram(W);
+    G = await finiteGram(W);
   }
   throw badInput(NOT_DEFINITE);
 }

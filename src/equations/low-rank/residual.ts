@@ -1,4 +1,5 @@
 // The residual of X = ZZᵀ, from Z and the given matrices alone. No n×n matrix is formed.
+import { unlessBreakdown } from '../../core/errors.js';
 import type { Tile } from '../../dense/tile.js';
 import { randomBlock } from './complex.js';
 import type { Terms } from './equation.js';
@@ -90,7 +91,7 @@ export function residualsAt(terms: Terms, Z: Tile, F: Tile): Promise<Residuals &
   return w.scope(async () => {
     const isLarge = Z.cols > 2 * (Ct.cols + PROBES) && Z.rows * Z.cols ** 2 > WORTH_SAMPLING;
     const { left, linear } =
-      (isLarge && (await sizesOnRange(terms, Z, F))) || (await sizesInBasis(terms, Z, F));
+      (isLarge && (await unlessBreakdown(sizesOnRange(terms, Z, F)))) || (await sizesInBasis(terms, Z, F));
     const [quadratic, weight] = await w.norms(...[F, Ct].map((M) => w.symmetricProduct(M.T, M)));
     const residual = left === 0 ? 0 : left / (2 * linear + quadratic + weight);
     return { size: left, residual, relativeResidual: weight === 0 ? residual : left / weight };
