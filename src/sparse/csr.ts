@@ -1,4 +1,4 @@
-import { maxAbs, type Matrix, type SparseMatrix } from '../core/matrix.js';
+import { type Matrix, type SparseMatrix } from '../core/matrix.js';
 import { bucketStarts } from './buckets.js';
 
 export { multiply } from './multiply.js';
@@ -140,9 +140,10 @@ function merge(alpha: number, A: SparseMatrix, beta: number, B: SparseMatrix): S
 /** Whether A = Aᵀ up to rounding: each entry of A − Aᵀ is judged against the largest of its row and column. */
 export function isSymmetric(A: SparseMatrix): boolean {
   if (A.rows !== A.cols) return false;
-  const largest = new Float64Array(A.rows).map((_, i) =>
-    maxAbs(A.values.subarray(A.rowStart[i], A.rowStart[i + 1])),
-  );
+  const largest = new Float64Array(A.rows);
+  for (let i = 0; i < A.rows; i++)
+    for (let k = A.rowStart[i]; k < A.rowStart[i + 1]; k++)
+      largest[i] = Math.max(largest[i], Math.abs(A.values[k]));
   const { rowStart, columns, values } = combine(1, A, -1, transposeSparse(A));
   for (let i = 0; i < A.rows; i++) {
     for (let k = rowStart[i]; k < rowStart[i + 1]; k++) {

@@ -42,6 +42,7 @@ export async function balancedUnits(A: SparseMatrix, At: SparseMatrix, task: Tas
 
 /** D⁻¹MD */
 export function inUnits(M: SparseMatrix, d: Float64Array): SparseMatrix {
+  if (d.every((unit) => unit === 1)) return M;
   const values = M.values.slice();
   for (let i = 0; i < M.rows; i++) {
     for (let k = M.rowStart[i]; k < M.rowStart[i + 1]; k++) values[k] *= d[M.columns[k]] / d[i];
