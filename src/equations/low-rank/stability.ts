@@ -7,8 +7,8 @@ import type { Workspace } from '../../dense/workspace.js';
 import { eigenvalues, type Pole } from '../schur.js';
 import type { ClosedLoop } from './closed-loop.js';
 import { eigenvector, halves, modulus, randomBlock, timesI, timesNumber } from './complex.js';
-import { Iteration, MAX_STEPS } from './radi.js';
-import type { Projection } from './shifts.js';
+import { Iteration } from './radi.js';
+import type { Projection } from './window.js';
 
 /** The chance that four random columns all have so small a component along a given mode is about 1e-11. */
 const PROBES = 4;
@@ -35,11 +35,12 @@ async function normalised(w: Workspace, vector: Tile): Promise<Tile> {
 }
 
 /** The mode whose λ fits a real or complex vector best. */
-function fitted(loop: ClosedLoop, vector: Tile): Promise<Mode> {
+export function fitted(loop: ClosedLoop, vector: Tile): Promise<Mode> {
   const { w, pencil } = loop;
   return w.scope(async () => {
     const v = await normalised(w, vector);
-    const [Av, Ev] = [loop.times(v), loop.timesEt(v)];
+    const { AV, EV: Ev, BV } = loop.images(v);
+    const Av = w.addProduct(AV, loop.F, BV, -1);
     const [a, e] = [(await w.read(Av)).data, (await w.read(Ev)).data];
     const turned = v.cols === 2 ? dot((await w.read(timesI(w, Ev))).data, a) : 0;
     const pole = { re: dot(e, a) / dot(e, e), im: turned / dot(e, e) };
@@ -53,6 +54,11 @@ function fitted(loop: ClosedLoop, vector: Tile): Promise<Mode> {
   });
 }
 
+/** Whether a mode is true to rounding. */
+export function isExact({ error, margin }: Mode): boolean {
+  return error <= 100 * margin;
+}
+
 /** Rayleigh quotient iteration, for as long as it gains. */
 function polished(loop: ClosedLoop, start: Mode): Promise<Mode> {
   return loop.w.scope(async () => {
@@ -62,7 +68,7 @@ function polished(loop: ClosedLoop, start: Mode): Promise<Mode> {
       const shift = { re: -pole.re - offset * (modulus(pole) + error) - 10 * margin, im: -pole.im };
       const next = await loop.w.scope(async () => {
         const image = await loop.solve(shift, loop.timesEt(v));
-        return image && fitted(loop, image);
+        return image && fitted(loop, image.V);
       });
       if (!next) offset *= 30;
       else if (next.error < 0.8 * error) mode = next;
@@ -75,15 +81,19 @@ function polished(loop: ClosedLoop, start: Mode): Promise<Mode> {
 }
 
 /** A mode that is not stable, true to rounding, if a Ritz pair leads to one. */
-async function suspect(loop: ClosedLoop, { Q, At }: Projection): Promise<Mode | undefined> {
+async function suspect(
+  loop: ClosedLoop,
+  { directions, coefficients, At }: Projection,
+): Promise<Mode | undefined> {
   const { w, speed } = loop;
   const small = await w.read(At);
   for (const pole of await eigenvalues(small, w.task)) {
     if (pole.im < 0 || pole.re < -1e-13 * (speed + modulus(pole))) continue;
-    const rough = await fitted(loop, w.product(Q, eigenvector(w, At, norm(small.data), pole)));
+    const weights = w.product(coefficients, eigenvector(w, At, norm(small.data), pole));
+    const rough = await fitted(loop, w.product(directions, weights));
     if (!(rough.error <= 0.01 * modulus(pole) + 1e-8 * speed)) continue;
     const mode = await polished(loop, rough);
-    return mode.error <= 100 * mode.margin && mode.pole.re >= -mode.margin ? mode : undefined;
+    return isExact(mode) && mode.pole.re >= -mode.margin ? mode : undefined;
   }
   return undefined;
 }
@@ -95,7 +105,7 @@ export function probe(loop: ClosedLoop): Promise<Mode | 'stable' | 'undecided'> 
     const W = randomBlock(w, loop.B.rows, PROBES, 1);
     const iteration = new Iteration(loop, W, false);
     const [first] = await w.norms(W);
-    for (let step = 0, lowest = first; step < MAX_STEPS; step++) {
+    for (let step = 0, lowest = first; step < loop.maxSteps; step++) {
       w.task.progress('Checking stability', Math.log(first / lowest) / Math.log(first / VANISHED));
       const mode = await w.scope(async () => {
         const projection = await iteration.project();

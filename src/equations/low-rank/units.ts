@@ -1,8 +1,9 @@
 // States in very unlike units make every norm, and so every test for rounding, meaningless. Balancing undoes that.
 import type { SparseMatrix } from '../../core/matrix.js';
 import type { Task } from '../../core/task.js';
-import type { HostMap } from '../../dense/workspace.js';
-import { transposeSparse, withValues } from '../../sparse/csr.js';
+import type { Workspace } from '../../dense/workspace.js';
+import { withValues } from '../../sparse/csr.js';
+import type { Operator } from './equation.js';
 
 const MAX_PASSES = 30;
 /** Units nearer than this are left as they are, which keeps whatever symmetry the model has. */
@@ -20,8 +21,7 @@ function rowSum(
 }
 
 /** Powers of two d such that D⁻¹AD has rows and columns of like size, by Osborne's iteration. */
-export async function balancedUnits(A: SparseMatrix, task: Task): Promise<Float64Array> {
-  const At = transposeSparse(A);
+export async function balancedUnits(A: SparseMatrix, At: SparseMatrix, task: Task): Promise<Float64Array> {
   const d = new Float64Array(A.rows).fill(1);
   const [unit, reciprocal] = [(j: number): number => d[j], (j: number): number => 1 / d[j]];
   for (let pass = 0, changed = true; changed && pass < MAX_PASSES; pass++) {
@@ -42,6 +42,7 @@ export async function balancedUnits(A: SparseMatrix, task: Task): Promise<Float6
 
 /** D⁻¹MD */
 export function inUnits(M: SparseMatrix, d: Float64Array): SparseMatrix {
+  if (d.every((unit) => unit === 1)) return M;
   const values = M.values.slice();
   for (let i = 0; i < M.rows; i++) {
     for (let k = M.rowStart[i]; k < M.rowStart[i + 1]; k++) values[k] *= d[M.columns[k]] / d[i];
@@ -49,9 +50,10 @@ export function inUnits(M: SparseMatrix, d: Float64Array): SparseMatrix {
   return withValues(M, values);
 }
 
-/** Multiplies row i of a block by `scales[i]`. */
-export function rowScaling(scales: Float64Array): HostMap {
-  return (X, p, out) => {
+/** Multiplies row i of a block by `scales[i]`. If all are 1, the result is the block itself. */
+export function rowScaling(w: Workspace, scales: Float64Array): Operator {
+  if (scales.every((scale) => scale === 1)) return (V) => V;
+  return w.hostMap(scales.length, (X, p, out) => {
     for (let i = 0, k = 0; i < scales.length; i++) for (let j = 0; j < p; j++, k++) out[k] = scales[i] * X[k];
-  };
+  });
 }
