@@ -1,17 +1,16 @@
 import { badInput } from '../core/errors.js';
-import { identity, type Matrix, toDense, toRows, zeros } from '../core/matrix.js';
+import { identity, toDense, toRows, zeros } from '../core/matrix.js';
 import { Task } from '../core/task.js';
 import { onBackend } from '../dense/choice.js';
 import { cpuBackend } from '../dense/wasm/backend.js';
 import { inWorkspace } from '../dense/workspace.js';
-import type { Equation } from '../equations/equation.js';
-import { solveLyapunov } from '../equations/lyapunov.js';
+import { solveAlgebraic } from '../equations/algebraic.js';
 import { checkDenseMemory } from '../equations/memory.js';
 import { type Iterations, noIterations } from '../equations/newton.js';
 import { inPrecisions } from '../equations/precisions.js';
-import { type AlgebraicSolution, solveRiccati } from '../equations/riccati.js';
 import { eigenvalues, type Pole } from '../equations/schur.js';
-import { denseMatrix, type MatrixInput, squareMatrix, symmetricMatrix } from './matrices.js';
+import type { GivenEquation } from '../equations/twofold/form.js';
+import { denseMatrix, hasNoColumns, type MatrixInput, squareMatrix, symmetricMatrix } from './matrices.js';
 import { checkKeys, checkSolveOptions, type Provenance, type SolveOptions } from './options.js';
 
 /** The matrices of a Lyapunov equation. Give Q, or C for Q = CᵀC. E is I by default. */
@@ -40,6 +39,8 @@ export interface LyapunovResult extends Provenance {
   readonly X: number[][];
   /** The Frobenius norm of the equation's left side over the sum of its terms' norms, in float64. */
   readonly residual: number;
+  /** The relative error of X in the Frobenius norm, estimated. The given numbers are taken as exact. */
+  readonly errorEstimate: number;
   readonly iterations: Readonly<Iterations>;
   /** The eigenvalues of (A − BK, E), by falling real part, if they were asked for. */
   readonly poles?: Pole[];
@@ -51,23 +52,50 @@ export interface RiccatiResult extends LyapunovResult {
   readonly K: number[][];
 }
 
-async function weight({ Q, C }: LyapunovInput, n: number, because: string, task: Task): Promise<Matrix> {
+async function weight(
+  { Q, C }: LyapunovInput,
+  n: number,
+  because: string,
+  task: Task,
+): Promise<Pick<GivenEquation, 'Q' | 'C'>> {
   if (Q !== undefined && C !== undefined)
     throw badInput('Q and C are both given: give one, since C stands for Q = CᵀC', 'Q');
   if (Q === undefined && C === undefined) throw badInput('Q is missing: give Q, or C for Q = CᵀC', 'Q');
-  if (C === undefined) return symmetricMatrix('Q', Q, n, because);
+  if (C === undefined) return { Q: symmetricMatrix('Q', Q, n, because) };
   const factor = denseMatrix('C', C, { cols: n, because });
-  return inWorkspace(cpuBackend(), task, (w) => {
+  return inWorkspace(cpuBackend(), task, async (w) => {
     const tile = w.upload(factor);
-    return w.read(w.symmetricProduct(tile.T, tile));
+    return { Q: await w.read(w.symmetricProduct(tile.T, tile)), C: factor };
   });
+}
+
+/** No inputs are solved as one that does nothing, since X must be the stabilising solution all the same. */
+function inputs(
+  input: Partial<RiccatiInput>,
+  n: number,
+  because: string,
+): Pick<GivenEquation, 'B' | 'R' | 'S'> {
+  if (hasNoColumns(input.B, n)) {
+    const stray = (['R', 'S'] as const).find(
+      (key) => input[key] !== undefined && !hasNoColumns(input[key], n),
+    );
+    if (stray) throw badInput(`${stray} must be empty or left out, since B has no columns`, stray);
+    return { B: zeros(n, 1), R: identity(1) };
+  }
+  const B = denseMatrix('B', input.B, { rows: n, because });
+  const [m, shape] = [B.cols, `B is ${n}×${B.cols}`];
+  return {
+    B,
+    R: input.R === undefined ? identity(m) : symmetricMatrix('R', input.R, m, shape),
+    S: input.S === undefined ? undefined : denseMatrix('S', input.S, { rows: n, cols: m, because: shape }),
+  };
 }
 
 async function checkedEquation(
   input: Partial<RiccatiInput> & LyapunovInput,
   kind: Kind,
   task: Task,
-): Promise<Equation<Matrix>> {
+): Promise<GivenEquation> {
   checkKeys('the matrices', input, ['A', 'Q', 'C', 'E', ...(kind.riccati ? ['B', 'R', 'S'] : [])]);
   const A = squareMatrix('A', input.A);
   const n = A.rows;
@@ -76,19 +104,12 @@ async function checkedEquation(
     : 'for a sparse model, use the low-rank solver (--low-rank)';
   checkDenseMemory(n, cpuBackend(), true, cure);
   const because = `A is ${n}×${n}`;
-  const B = kind.riccati ? denseMatrix('B', input.B, { rows: n, because }) : zeros(n, 0);
-  const m = B.cols;
   return {
     discrete: kind.discrete,
     A: toDense(A),
-    B,
-    R: input.R === undefined ? identity(m) : symmetricMatrix('R', input.R, m, `B is ${n}×${m}`),
-    S:
-      input.S === undefined
-        ? undefined
-        : denseMatrix('S', input.S, { rows: n, cols: m, because: `B is ${n}×${m}` }),
+    ...(kind.riccati ? inputs(input, n, because) : { B: zeros(n, 0), R: zeros(0, 0) }),
     E: input.E === undefined ? undefined : denseMatrix('E', input.E, { rows: n, cols: n, because }),
-    Q: await weight(input, n, because, task),
+    ...(await weight(input, n, because, task)),
   };
 }
 
@@ -98,7 +119,7 @@ interface Kind {
 }
 
 async function solveEquation(
-  input: LyapunovInput,
+  input: Partial<RiccatiInput> & LyapunovInput,
   options: EquationOptions,
   kind: Kind,
 ): Promise<RiccatiResult> {
@@ -108,10 +129,7 @@ async function solveEquation(
   const { result, backend } = await onBackend(choice, equation.A.rows, task, (chosen) =>
     inPrecisions(chosen, task, async (precisions) => {
       const solve = { ...precisions, iterations: noIterations() };
-      const solution: AlgebraicSolution & { bySchur?: boolean } = kind.riccati
-        ? await solveRiccati(solve, equation, method)
-        : await solveLyapunov(solve, equation);
-      return { ...solution, iterations: solve.iterations };
+      return { ...(await solveAlgebraic(solve, equation, method)), iterations: solve.iterations };
     }),
   );
   if (result.bySchur)
@@ -120,8 +138,9 @@ async function solveEquation(
     );
   return {
     X: toRows(result.X),
-    K: toRows(result.K),
+    K: hasNoColumns(input.B, equation.A.rows) ? [] : toRows(result.K),
     residual: result.residual,
+    errorEstimate: result.errorEstimate,
     iterations: result.iterations,
     ...(options.poles ? { poles: await eigenvalues(result.closedLoop, task) } : {}),
     backend: result.bySchur ? cpuBackend().info : backend,

@@ -108,6 +108,16 @@ export function checkedMatrix(
   );
 }
 
+/** Whether this is a matrix without columns, of `rows` rows or of none. */
+export function hasNoColumns(input: unknown, rows: number): boolean {
+  if (isList(input)) {
+    const isEmpty = (row: unknown): boolean => isList(row) && row.length === 0;
+    return input.length === 0 || (input.length === rows && Array.from(input).every(isEmpty));
+  }
+  const shape: Shape = Object(input);
+  return shape.cols === 0 && (shape.rows === 0 || shape.rows === rows);
+}
+
 export function squareMatrix(name: string, input: unknown): Matrix | SparseMatrix {
   const matrix = checkedMatrix(name, input);
   if (matrix.rows !== matrix.cols)

@@ -1,8 +1,9 @@
-import { addScaled, type Matrix, zeros } from '../core/matrix.js';
+import { addScaled, fromFunction, type Matrix, zeros } from '../core/matrix.js';
 import type { Task } from '../core/task.js';
 import type { Tile } from '../dense/tile.js';
 import type { Workspace } from '../dense/workspace.js';
-import { diagonalBlocks, type Schur } from './schur.js';
+import type { LinearSolver } from './newton.js';
+import { diagonalBlocks, type Schur, schur } from './schur.js';
 import type { Iterate } from './stable-lyapunov.js';
 
 /** Solves a system of up to four equations in place. Each row ends with its right side. */
@@ -29,7 +30,7 @@ function solveSmall(rows: number[][]): number[] {
  * Solves TᵀY + YT + C = 0, or TᵀYT − Y + C = 0, for T in real Schur form, block after block
  * (Bartels and Stewart 1972; Barraud 1977). A singular equation gives entries that are huge or not finite.
  */
-export async function solveOnSchurForm(T: Matrix, C: Matrix, discrete: boolean, task: Task): Promise<Matrix> {
+async function solveOnSchurForm(T: Matrix, C: Matrix, discrete: boolean, task: Task): Promise<Matrix> {
   const n = T.rows;
   const [Y, YT] = [zeros(n, n), zeros(n, n)];
   const row = ({ data }: Matrix, i: number, from = 0): Float64Array =>
@@ -67,11 +68,26 @@ export async function solveOnSchurForm(T: Matrix, C: Matrix, discrete: boolean, 
 }
 
 /** Solves the Lyapunov equation of the A that has this Schur form. A need not be stable, nor near to normal. */
-export function lyapunovBySchur(w: Workspace, { T, Z }: Schur, Q: Tile, discrete: boolean): Promise<Iterate> {
+function lyapunovBySchur(w: Workspace, { T, Z }: Schur, Q: Tile, discrete: boolean): Promise<Iterate> {
   return w.scope(async () => {
     const basis = w.upload(Z);
     const C = await w.read(w.symmetricProduct(basis, w.product(Q, basis.T)));
     const Y = w.symmetricPart(w.upload(await solveOnSchurForm(T, C, discrete, w.task)));
     return { X: w.symmetricProduct(basis.T, w.product(Y, basis)), rounds: 0 };
   });
+}
+
+/** That solver for any A. It keeps the last Schur form, since refinement asks for the same A again and again. */
+export function schurSolver(w: Workspace, discrete: boolean): LinearSolver {
+  let last: { A: Matrix; form: Schur } | undefined;
+  return async (tile, Q) => {
+    const A = await w.read(tile);
+    if (!last?.A.data.every((entry, p) => entry === A.data[p])) last = { A, form: await schur(A, w.task) };
+    return lyapunovBySchur(w, last.form, Q, discrete);
+  };
+}
+
+/** A symmetric right side without structure, which shows a singular equation even where its own Q is consistent. */
+export function trialWeight(n: number): Matrix {
+  return fromFunction(n, n, (i, j) => Math.cos(1 + i * j + 0.7 * (i + j)));
 }

@@ -5,8 +5,8 @@ import { dot, fromFunction, type Matrix } from '../core/matrix.js';
 import { solve } from '../dense/factor.js';
 import type { Tile } from '../dense/tile.js';
 import type { Workspace } from '../dense/workspace.js';
-import { type Equation, type Remainder, remainderAt } from './equation.js';
-import { type LinearSolver, newtonKleinman, noIterations } from './newton.js';
+import { type Equation, type Remainder } from './equation.js';
+import { type LinearSolver, newtonSteps, noIterations } from './newton.js';
 import { eigenvalues } from './schur.js';
 import { margin } from './stability.js';
 import { stableLyapunov } from './stable-lyapunov.js';
@@ -31,20 +31,28 @@ async function residualBound(w: Workspace, equation: Equation, X: Tile, rest: Re
   return w.upload(fromFunction(n, n, (i, j) => (i === j ? data[i] : 0)));
 }
 
+/** The Gramian of a closed loop for BR⁻¹Bᵀ. */
+export function reachOf(w: Workspace, { A, B, R }: Equation, linearSolver: LinearSolver): Promise<Tile> {
+  return w.scope(async () => (await linearSolver(A.T, w.symmetricProduct(B, solve(w, R, B.T)))).X);
+}
+
 /**
  * In the scalar equation, a residual δ and a pole λ leave it open on which side the pole lies once |gδ| reaches λ²,
- * with g = b²/r. The matrix form of gδ/4λ² is the trace of the product of the closed loop's Gramians for δ and for g.
- * It is 1/4 or more all along the approach to the boundary.
+ * with g = b²/r. The matrix form of gδ/4λ² is the trace of the product of the closed loop's Gramians for δ and for g,
+ * which is `reach`. It is 1/4 or more all along the approach to the boundary.
  */
-async function nearness(
+export function isClearByGramians(
   w: Workspace,
-  { A, B, R }: Equation,
-  doubt: Tile,
+  equation: Equation,
+  X: Tile,
+  rest: Remainder,
+  reach: Tile,
   linearSolver: LinearSolver,
-): Promise<number> {
-  const spread = await linearSolver(A, doubt);
-  const reach = await linearSolver(A.T, w.symmetricProduct(B, solve(w, R, B.T)));
-  return Math.abs(dot((await w.read(spread.X)).data, (await w.read(reach.X)).data));
+): Promise<boolean> {
+  return w.scope(async () => {
+    const spread = await linearSolver(rest.equation.A, await residualBound(w, equation, X, rest));
+    return Math.abs(dot((await w.read(spread.X)).data, (await w.read(reach)).data)) < 0.2;
+  });
 }
 
 async function leastMargin(w: Workspace, { A, discrete }: Equation): Promise<number> {
@@ -65,14 +73,15 @@ export function isClearOfBoundary(
 ): Promise<boolean> {
   return w.scope(async () => {
     try {
+      const reach = await reachOf(w, rest.equation, linearSolver);
+      if (await isClearByGramians(w, equation, X, rest, reach, linearSolver)) return true;
       const doubt = await residualBound(w, equation, X, rest);
-      if ((await nearness(w, rest.equation, doubt, linearSolver)) < 0.2) return true;
       const [raised, Y] = [{ ...equation, Q: w.sum([equation.Q, doubt.times(100)]) }, w.sum([X])];
-      await newtonKleinman({ fast: w, exact: w, iterations: noIterations() }, raised, Y, {
+      const end = await newtonSteps({ fast: w, exact: w, iterations: noIterations() }, raised, Y, {
         tolerance: 1e-14,
         linearSolver,
       });
-      const moved = await leastMargin(w, (await remainderAt(w, raised, Y)).equation);
+      const moved = await leastMargin(w, end.rest.equation);
       return Math.abs(moved / (await leastMargin(w, rest.equation)) - 1) < 0.25;
     } catch (error) {
       if (isBreakdown(error)) return false;

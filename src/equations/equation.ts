@@ -34,9 +34,11 @@ export interface Remainder {
   readonly K: Tile;
   /** The Frobenius norm of the left side. */
   readonly size: number;
-  /** That norm over the sum of the terms' norms. */
+  /** The sum of its terms' norms. */
+  readonly terms: number;
+  /** The first over the second. */
   readonly residual: number;
-  /** That norm over the size of the products that rounding acts on: near 1e-16, X cannot be bettered. */
+  /** The norm over the size of the products that rounding acts on: near 1e-16, X cannot be bettered. */
   readonly backwardError: number;
 }
 
@@ -63,8 +65,24 @@ export function remainderAt(
       equation: { discrete, A: closedLoop, B, Q: left, R: weight },
       K,
       size,
+      terms: sum,
       residual: size === 0 ? 0 : size / sum,
       backwardError: size === 0 ? 0 : size / (sum + 2 * (a + b * k) * x),
+    };
+  });
+}
+
+/** What is left at X = 0, which is the same equation without S. It takes no product of order n³. */
+export function withoutCrossTerm(w: Workspace, { discrete, A, B, Q, R, S }: Equation): Equation {
+  if (!S) return { discrete, A, B, Q, R };
+  return w.scope(() => {
+    const K = solve(w, R, S.T);
+    return {
+      discrete,
+      A: w.addProduct(w.sum([A]), B, K, -1),
+      B,
+      Q: w.addSymmetricProduct(w.sum([Q]), S, K, -1),
+      R,
     };
   });
 }

@@ -1,6 +1,6 @@
 import { RiccatiError } from '../core/errors.js';
 import type { Tile } from '../dense/tile.js';
-import { type Equation, remainderAt } from './equation.js';
+import { type Equation, type Remainder, remainderAt } from './equation.js';
 import { inFast, type Precisions } from './precisions.js';
 import { type Iterate, stableLyapunov } from './stable-lyapunov.js';
 
@@ -35,56 +35,93 @@ export interface NewtonOptions {
   readonly linearSolver?: LinearSolver;
 }
 
+/** Where Newton's method ended. */
+export interface NewtonEnd {
+  /** The relative error that the iteration leaves, blind to the rounding in its residual. */
+  readonly error: number;
+  /** The largest ratio of a correction to the residual that caused it: a sample of the equation's condition. */
+  readonly response: number;
+  /** What is left at the final X. */
+  readonly rest: Remainder;
+}
+
 const MOST_STEPS = 60;
+
+/** The sign iteration or Smith's squaring, in `fast`. Both fail for an A that is not stable. */
+export function iterativeSolver(precisions: Precisions, discrete: boolean): LinearSolver {
+  return (A, Q) => inFast(precisions, [A, Q], (w, a, q) => stableLyapunov(w, discrete, a, q));
+}
+
+/**
+ * One Newton step, in place. `change` is its size relative to X as a whole, and `finest` to each entry of the
+ * diagonal too, however small. `response` is its size over the residual's.
+ */
+export async function correct(
+  { exact, iterations }: Solve,
+  { equation: { A, Q }, size }: Remainder,
+  X: Tile,
+  linearSolver: LinearSolver,
+): Promise<{ correction: Tile; change: number; finest: number; response: number }> {
+  // A right side of norm 1 stays within the range of float32.
+  const unit = await linearSolver(A, exact.sum([Q.times(1 / size)]));
+  const correction = exact.sum([unit.X.times(size)]);
+  exact.replace(X, exact.sum([X, correction]));
+  const [response, x] = await exact.norms(unit.X, X);
+  const change = (size * response) / (x || size * response);
+  const { data } = await exact.read(exact.join(correction.diagonal, X.diagonal));
+  let finest = change;
+  for (let p = 0; p < data.length; p += 2) {
+    finest = Math.max(finest, Math.abs(data[p]) / (Math.abs(data[p + 1]) + Number.EPSILON * x || 1));
+  }
+  iterations.newton++;
+  iterations.lyapunov += unit.rounds;
+  return { correction, change, finest, response };
+}
 
 /**
  * Newton–Kleinman as a correction: with R(X) the equation's left side, solve (A − BK)ᵀΔ + Δ(A − BK) + R(X) = 0,
  * or its discrete form, and add Δ to X. R is computed in float64 and Δ on the chosen backend, so that X reaches
- * float64 accuracy on both. X must be stabilising, and is overwritten. Gives an estimate of its relative error.
+ * float64 accuracy on both. X must be stabilising, and is overwritten.
  */
-export async function newtonKleinman(
+export async function newtonSteps(
+  solve: Solve,
+  equation: Equation,
+  X: Tile,
+  { tolerance, linearSolver = iterativeSolver(solve, equation.discrete) }: NewtonOptions,
+): Promise<NewtonEnd> {
+  const { exact, fast } = solve;
+  let [change, finest, earlierFinest, earlierSize, setbacks] = [Infinity, Infinity, Infinity, 0, 0];
+  let response = 0;
+  for (let step = 0; ; step++) {
+    const end = await exact.scope(async () => {
+      const rest = await remainderAt(exact, equation, X);
+      const { size, backwardError } = rest;
+      const ended = (error: number): NewtonEnd => ({ error, response, rest });
+      if (!Number.isFinite(size)) throw new RiccatiError('not-converged', "Newton's method overflowed");
+      if (size === 0) return ended(0);
+      const progress = size / earlierSize;
+      // A small step in float64 is exact to many digits, even if the residual is at its floor and cannot show it.
+      const expected = finest * Math.min(progress, fast === exact ? Math.max(1e-6, 100 * finest) : Infinity);
+      if (expected <= tolerance) return ended(expected);
+      if (progress > 0.5 && finest > 0.5 * earlierFinest && backwardError < 1e-12) return ended(change);
+      if (step > 1 && progress > 0.9 && ++setbacks > (fast === exact ? 8 : 2)) return ended(change);
+      if (step === MOST_STEPS) return ended(change);
+
+      const made = await correct(solve, rest, X, linearSolver);
+      [earlierFinest, earlierSize, response] = [finest, size, Math.max(response, made.response)];
+      ({ change, finest } = made);
+      return undefined;
+    });
+    if (end) return end;
+  }
+}
+
+/** The same, for a caller that needs only the estimate of X's relative error. */
+export function newtonKleinman(
   solve: Solve,
   equation: Equation,
   X: Tile,
   options: NewtonOptions,
 ): Promise<number> {
-  const { exact, fast, iterations } = solve;
-  const {
-    tolerance,
-    linearSolver = (A, Q) => inFast(solve, [A, Q], (w, a, q) => stableLyapunov(w, equation.discrete, a, q)),
-  } = options;
-  // `change` is relative to X as a whole, and `finest` to each entry of its diagonal too, however small.
-  let [change, finest, earlierFinest, earlierSize, setbacks] = [Infinity, Infinity, Infinity, 0, 0];
-  for (let step = 0; step < MOST_STEPS; step++) {
-    const error = await exact.scope(async () => {
-      const { equation: rest, size, backwardError } = await remainderAt(exact, equation, X);
-      if (!Number.isFinite(size)) throw new RiccatiError('not-converged', "Newton's method overflowed");
-      if (size === 0) return 0;
-      const progress = size / earlierSize;
-      // A small step in float64 is exact to many digits, even if the residual is at its floor and cannot show it.
-      const expected = finest * Math.min(progress, fast === exact ? Math.max(1e-6, 100 * finest) : Infinity);
-      if (expected <= tolerance) return expected;
-      if (progress > 0.5 && finest > 0.5 * earlierFinest && backwardError < 1e-12) return change;
-      if (step > 1 && progress > 0.9 && ++setbacks > (fast === exact ? 8 : 2)) return change;
-
-      // A right side of norm 1 stays within the range of float32.
-      const correction = await linearSolver(rest.A, exact.sum([rest.Q.times(1 / size)]));
-      exact.replace(X, exact.sum([X, correction.X.times(size)]));
-      const [delta, x] = await exact.norms(correction.X, X);
-      [change, earlierFinest, earlierSize] = [(size * delta) / (x || size * delta), finest, size];
-      const { data } = await exact.read(exact.join(correction.X.diagonal, X.diagonal));
-      finest = change;
-      for (let p = 0; p < data.length; p += 2) {
-        finest = Math.max(
-          finest,
-          Math.abs(size * data[p]) / (Math.abs(data[p + 1]) + exact.epsilon * x || 1),
-        );
-      }
-      iterations.newton++;
-      iterations.lyapunov += correction.rounds;
-      return undefined;
-    });
-    if (error !== undefined) return error;
-  }
-  return change;
+  return solve.exact.scope(async () => (await newtonSteps(solve, equation, X, options)).error);
 }

@@ -18,7 +18,8 @@ export function reciprocals(scales: Float64Array): Float64Array {
   return scales.map((scale) => 1 / scale);
 }
 
-function rowScales({ rows, cols, data }: Matrix): Float64Array {
+/** The powers of two that bring the largest entry of each row near to 1. */
+export function rowScales({ rows, cols, data }: Matrix): Float64Array {
   return Float64Array.from({ length: rows }, (_, i) => {
     return 2 ** -Math.round(Math.log2(maxAbs(data.subarray(i * cols, (i + 1) * cols)) || 1));
   });

@@ -9,9 +9,12 @@ export interface Iterate {
   readonly rounds: number;
 }
 
-/** After this many rounds, a pole that the backend can tell from the boundary has died out. */
+/**
+ * After this many rounds, a pole that the backend can tell from the boundary has died out. Double-double
+ * gets few more than float64, since the data have no more digits.
+ */
 export function mostRounds(w: Workspace): number {
-  return 6 - Math.log2(w.epsilon);
+  return Math.min(6 - Math.log2(w.epsilon), 70);
 }
 
 function unstable(): RiccatiError {

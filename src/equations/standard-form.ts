@@ -1,5 +1,5 @@
 import { badInput } from '../core/errors.js';
-import { type Matrix, maxAbs } from '../core/matrix.js';
+import { type Matrix, maxAbs, norm } from '../core/matrix.js';
 import type { Workspace } from '../dense/workspace.js';
 import type { Equation } from './equation.js';
 import { balance, checkedInverse, reciprocals, rescaled } from './scaling.js';
@@ -7,6 +7,10 @@ import { balance, checkedInverse, reciprocals, rescaled } from './scaling.js';
 /** An equation without E, in balanced coordinates, and the ways between it and the one that was given. */
 export interface StandardForm {
   readonly equation: Equation<Matrix>;
+  /** The scales of the states that balance it. */
+  readonly scales: Float64Array;
+  /** The factor by which `solution` multiplies the norm of a typical matrix. */
+  readonly magnification: number;
   /** Another matrix in the place of A, brought to these coordinates. */
   dynamics(A: Matrix): Promise<Matrix>;
   solution(X: Matrix): Promise<Matrix>;
@@ -45,6 +49,8 @@ export async function standardForm(w: Workspace, given: Equation<Matrix>): Promi
       R,
       S: S && rescaled(S, d),
     },
+    scales: d,
+    magnification: norm(inverse ? rescaled(inverse, r).data : r) ** 2 / d.length,
     dynamics: async (other) => rescaled(await withoutE(other), r, d),
     gain: (K) => rescaled(K, undefined, r),
     async solution(X) {

@@ -4,7 +4,7 @@ import { isPositiveDefinite, lu, luSolve, solve as solveLinear } from '../dense/
 import type { Tile } from '../dense/tile.js';
 import type { Workspace } from '../dense/workspace.js';
 import { fixedPoint, type RiccatiMap } from './doubling.js';
-import { type Equation, remainderAt } from './equation.js';
+import { type Equation, remainderAt, withoutCrossTerm } from './equation.js';
 import { followHomotopy } from './homotopy.js';
 import { denseResolvent, stepBack } from './midpoint.js';
 import type { Solve } from './newton.js';
@@ -44,14 +44,14 @@ async function growthRate(w: Workspace, n: number, apply: (x: Tile) => Tile): Pr
 
 async function poleSizes(w: Workspace, equation: Equation): Promise<Pick<Scales, 'pole' | 'spread'>> {
   const n = equation.A.rows;
-  const { A, B, Q, R } = (await remainderAt(w, equation, w.zeros(n, n))).equation;
+  const { A, B, Q, R } = withoutCrossTerm(w, equation);
   const hamiltonian = w.empty(2 * n, 2 * n);
   const blocks = [A, w.product(B, solveLinear(w, R, B.T), -1), Q.times(-1), A.T.times(-1)];
   hamiltonian.quarters(n).forEach((quarter, i) => w.assign(quarter, [blocks[i]]));
   const factors = lu(w, hamiltonian);
   const largest = (await growthRate(w, 2 * n, (x) => w.product(hamiltonian, x))) || 1;
   const least = 1 / (await growthRate(w, 2 * n, (x) => luSolve(w, factors, x)));
-  const spread = least > 1e-15 * largest ? largest / least : Infinity;
+  const spread = least > 4.5 * w.epsilon * largest ? largest / least : Infinity;
   return { pole: largest / Math.sqrt(spread < Infinity ? spread : 1e4), spread };
 }
 
@@ -84,7 +84,8 @@ function byDoubling(origin: number, extraWeight: number, detune: number): Start 
     solve.exact.scope(async () => {
       const { exact } = solve;
       const X0 = exact.identity(equation.A.rows, origin * scales.solution);
-      const rest = (await remainderAt(exact, equation, X0)).equation;
+      const rest =
+        origin === 0 ? withoutCrossTerm(exact, equation) : (await remainderAt(exact, equation, X0)).equation;
       const inputs = [rest.A, rest.B, exact.sum([rest.Q], extraWeight * scales.weight), rest.R];
       const { X, rounds } = await inFast(solve, inputs, (w, A, B, Q, R) =>
         fixedPoint(w, asMap(w, { ...rest, A, B, Q, R }, 2 / (detune * scales.pole)), {
@@ -114,7 +115,7 @@ export function byHomotopy(stable?: Tile): Start {
       const { exact: w } = solve;
       const { discrete, A, Q, S } = equation;
       const X = w.identity(A.rows, discrete ? scales.solution : 0);
-      const open = discrete ? equation : (await remainderAt(w, equation, X)).equation;
+      const open = discrete ? equation : withoutCrossTerm(w, equation);
       // A definite weight keeps every equation on the way solvable.
       const definite =
         !(discrete && S) && (await isPositiveDefinite(w, w.sum([open.Q], -1e-12 * scales.weight)));

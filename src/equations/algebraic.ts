@@ -1,0 +1,70 @@
+// The dense algebraic solvers as users get them: float64 first, and double-double where that falls short.
+import { hasCode, isBreakdown, RiccatiError } from '../core/errors.js';
+import { singular, solveLyapunov } from './lyapunov.js';
+import type { Solve } from './newton.js';
+import {
+  type AlgebraicSolution,
+  checkedForm,
+  HOMOTOPY_FAILED,
+  illConditioned,
+  inGivenForm,
+  type Method,
+  noticeDigits,
+  SMALL_ORDER,
+  stabilise,
+} from './riccati.js';
+import type { GivenEquation } from './twofold/form.js';
+import { LARGEST_TWOFOLD_ORDER, solveTwofold } from './twofold/solve.js';
+
+/** A large equation is left as float64 solved it if the estimate of its error is below this, times its order. */
+const ERROR_PER_UNKNOWN = 100 * Number.EPSILON;
+
+/** A residual that would make a reader doubt X. */
+const LARGE_RESIDUAL = 1e-8;
+
+function noticeAccuracy(solve: Solve, solution: AlgebraicSolution): AlgebraicSolution {
+  const { errorEstimate, residual, K } = solution;
+  noticeDigits(solve, errorEstimate);
+  if (residual > LARGE_RESIDUAL && errorEstimate < LARGE_RESIDUAL) {
+    const advice = K.rows > 0 ? ' Use K as it is given, and do not form it from X.' : '';
+    solve.exact.task.notice(
+      `X is accurate, but the equation is so ill-conditioned that rounding X to float64 leaves a residual of ${residual.toExponential(0)}.${advice}`,
+    );
+  }
+  return solution;
+}
+
+/**
+ * The solution of a Lyapunov equation, which has no columns in B, or the stabilising one of a Riccati equation. In
+ * float64 a residual is blind below its own rounding, and E⁻¹ rounds the equation itself. So unless the equation is
+ * large and well-conditioned, X is refined against the given numbers in double-double.
+ */
+export function solveAlgebraic(
+  solve: Solve,
+  given: GivenEquation,
+  method: Method,
+): Promise<AlgebraicSolution> {
+  const { exact: w, fast } = solve;
+  const n = given.A.rows;
+  return w.scope(async () => {
+    const form = await checkedForm(w, given);
+    const attempt = given.B.cols > 0 ? stabilise(solve, form, method) : solveLyapunov(solve, form.equation);
+    const found = await attempt.catch((error: unknown) => {
+      const isFinal =
+        n > LARGEST_TWOFOLD_ORDER && hasCode(error, 'not-stabilizable', 'no-stabilizing-solution');
+      if (fast !== w || isFinal || !isBreakdown(error)) throw error;
+      return error as RiccatiError;
+    });
+    if (found instanceof RiccatiError) {
+      const rescued = await solveTwofold(solve, given, form.scales);
+      if (!rescued) throw found;
+      if (method === 'newton' && given.B.cols > 0) w.task.notice(HOMOTOPY_FAILED);
+      return noticeAccuracy(solve, rescued);
+    }
+    const plain = n > SMALL_ORDER ? await inGivenForm(w, given, form, found) : undefined;
+    if (plain && plain.errorEstimate < n * ERROR_PER_UNKNOWN) return noticeAccuracy(solve, plain);
+    const refined = await solveTwofold(solve, given, form.scales, found);
+    if (!refined) throw given.B.cols > 0 ? illConditioned() : singular(given.discrete);
+    return noticeAccuracy(solve, refined);
+  });
+}

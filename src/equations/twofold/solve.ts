@@ -1,0 +1,148 @@
+// An algebraic equation in double-double: X from float64 refined, or, where float64 finds none, a solve afresh.
+import { RiccatiError, unlessBreakdown } from '../../core/errors.js';
+import type { Matrix } from '../../core/matrix.js';
+import { cholesky, hasPositiveDiagonal, solveTriangle } from '../../dense/factor.js';
+import type { Tile } from '../../dense/tile.js';
+import { inWorkspace, type Workspace } from '../../dense/workspace.js';
+import { schurSolver } from '../bartels-stewart.js';
+import { remainderAt, uploadEquation } from '../equation.js';
+import { iterativeSolver, type LinearSolver, type Solve } from '../newton.js';
+import { inFast } from '../precisions.js';
+import type { AlgebraicSolution, StandardSolution } from '../riccati.js';
+import { reciprocals, rescaled } from '../scaling.js';
+import { isStable } from '../stability.js';
+import { doublingStarts, measureScales } from '../starts.js';
+import { TwofoldBackend } from './backend.js';
+import { asGiven, type GivenEquation, twofoldForm } from './form.js';
+import { refine } from './refine.js';
+import { isRobustlyRegular, isRobustlyStabilising, type Subject } from './robustness.js';
+
+/** Up to this order the iterations may run in double-double too, which then takes up to a minute. */
+export const LARGEST_TWOFOLD_ORDER = 200;
+
+/** An error that leaves nothing to try for. */
+const ACCURATE = 1e-13;
+
+/** Past this error a result is no solution. */
+const LARGEST_ERROR = 1e-3;
+
+/** Refinement that moves X by less than this leaves the verdict of float64 on its closed loop standing. */
+const SLIGHT_MOVE = 1e-10;
+
+/** One way to a solution: where it starts, and how its corrections are solved. */
+interface Route {
+  readonly solve: Solve;
+  readonly bySchur: boolean;
+  /** Whether the start has passed the checks of float64. */
+  readonly verified: boolean;
+  start(): Promise<Tile>;
+}
+
+/** The solution that was found belongs to the data's rounding, so no other route need be tried. */
+const FRAGILE = 'fragile';
+
+/**
+ * A matrix that is similar to the closed loop, and whose eigenvalues survive rounding. A large gain leaves the loop
+ * far from normal, but it is a contraction in the norm of a definite X.
+ */
+async function tamed(w: Workspace, loop: Tile, X: Tile): Promise<Tile> {
+  const U = cholesky(w, X);
+  if (!(await hasPositiveDiagonal(w, U))) return loop;
+  const divided = (M: Tile): Tile => solveTriangle(w, U.T, w.sum([M.T]), { lower: true, unit: false });
+  const similar = divided(divided(w.product(X, loop)));
+  const [before, after] = await w.norms(loop, similar);
+  return after < before / 10 ? similar : loop;
+}
+
+function linearSolverOf({ solve, bySchur }: Route, { discrete, B }: GivenEquation): LinearSolver {
+  if (!bySchur) return iterativeSolver(solve, discrete);
+  const solver = schurSolver(solve.fast, discrete);
+  return (A, Q) =>
+    inFast(solve, [A, Q], async (w, a, q) => {
+      if (B.cols === 0 || (await isStable(w, a, discrete))) return solver(a, q);
+      throw new RiccatiError('not-converged', 'the closed loop is not stable');
+    });
+}
+
+function follow(subject: Subject, route: Route): Promise<AlgebraicSolution | typeof FRAGILE | undefined> {
+  const { given, form, scales } = subject;
+  const { exact: w, fast } = route.solve;
+  const solver = linearSolverOf(route, given);
+  const hasInputs = given.B.cols > 0;
+  return w.scope(async () => {
+    const X = await route.start();
+    const { error, moved, rest } = await refine(route.solve, form, X, solver);
+    if (!(error < LARGEST_ERROR)) return undefined;
+    const doubtful = !route.verified || moved > SLIGHT_MOVE;
+    if (doubtful) {
+      const robust = hasInputs
+        ? await isRobustlyStabilising(w, subject, X, rest, solver)
+        : await isRobustlyRegular(route.solve, subject, solver);
+      if (!robust) return fast === w ? FRAGILE : undefined;
+    }
+    const rounded = await w.read(asGiven(w, form, X));
+    const { residual } = await remainderAt(w, uploadEquation(w, given), w.upload(rounded));
+    if (!Number.isFinite(residual)) return undefined;
+    return {
+      X: rounded,
+      K: rescaled(await w.read(rest.K), undefined, reciprocals(scales)),
+      closedLoop: await w.read(doubtful && hasInputs ? await tamed(w, rest.equation.A, X) : rest.equation.A),
+      residual,
+      errorEstimate: error + Number.EPSILON / 2,
+      bySchur: route.bySchur && !hasInputs,
+    };
+  });
+}
+
+/** The routes, cheapest first. In float32 there is one, since what it cannot carry is left to the CPU. */
+function routesFor(solve: Solve, w: Workspace, subject: Subject, found?: StandardSolution): Route[] {
+  const { fast, exact, iterations } = solve;
+  const { equation } = subject.form;
+  const n = equation.A.rows;
+  const on = (corrections: Workspace): Solve => ({ fast: corrections, exact: w, iterations });
+  const from = (X: Matrix, bySchur: boolean): Route => ({
+    solve: on(bySchur ? exact : fast),
+    bySchur,
+    verified: true,
+    start: async () => w.upload(X),
+  });
+  const afresh = (corrections: Workspace, bySchur: boolean): Route[] => {
+    const route = { solve: on(corrections), bySchur, verified: false };
+    if (equation.B.cols === 0) return [{ ...route, start: async () => w.zeros(n, n) }];
+    return doublingStarts.slice(0, corrections === w ? undefined : 2).map((start) => ({
+      ...route,
+      start: async () => start(route.solve, equation, await measureScales(w, equation)),
+    }));
+  };
+  const first = found ? [from(found.X, found.bySchur)] : [];
+  if (fast !== exact) return first;
+  const inTwofold = n <= LARGEST_TWOFOLD_ORDER ? afresh(w, false) : [];
+  // Only the Schur form solves a Lyapunov equation whose A is not stable.
+  if (equation.B.cols > 0 && inTwofold.length > 0) return [...first, ...inTwofold];
+  const bySchur = found ? (found.bySchur ? [] : [from(found.X, true)]) : afresh(exact, true);
+  return [...first, ...bySchur, ...inTwofold];
+}
+
+/**
+ * The best solution that double-double gives, or nothing if there is none that outlasts the rounding of the data.
+ * `scales` balance the equation, and `found` is what float64 made of its standard form, if anything.
+ */
+export function solveTwofold(
+  solve: Solve,
+  given: GivenEquation,
+  scales: Float64Array,
+  found?: StandardSolution,
+): Promise<AlgebraicSolution | undefined> {
+  return inWorkspace(new TwofoldBackend(), solve.exact.task, async (w) => {
+    const subject = { given, scales, form: twofoldForm(w, given, scales) };
+    let best: AlgebraicSolution | undefined;
+    for (const route of routesFor(solve, w, subject, found)) {
+      const result = await unlessBreakdown(follow(subject, route));
+      if (result === FRAGILE) break;
+      if (result && result.errorEstimate < (best?.errorEstimate ?? Infinity)) best = result;
+      if (best && best.errorEstimate < ACCURATE) return best;
+    }
+    const onlyFloat32Tried = solve.fast !== solve.exact && !found?.bySchur;
+    return onlyFloat32Tried ? undefined : best;
+  });
+}
