@@ -19,17 +19,21 @@ import { LARGEST_TWOFOLD_ORDER, solveTwofold } from './twofold/solve.js';
 /** A large equation is left as float64 solved it if the estimate of its error is below this, times its order. */
 const ERROR_PER_UNKNOWN = 100 * Number.EPSILON;
 
-/** A residual that would make a reader doubt X. */
-const LARGE_RESIDUAL = 1e-8;
+/** From this relative size, a loss of digits gets a notice. */
+const NOTABLE = 1e-8;
 
 function noticeAccuracy(solve: Solve, solution: AlgebraicSolution): AlgebraicSolution {
-  const { errorEstimate, residual, K } = solution;
+  const { errorEstimate, residual, sensitivity = 0, K } = solution;
+  const { task } = solve.exact;
   noticeDigits(solve, errorEstimate);
-  if (residual > LARGE_RESIDUAL && errorEstimate < LARGE_RESIDUAL) {
-    const advice = K.rows > 0 ? ' Use K as it is given, and do not form it from X.' : '';
-    solve.exact.task.notice(
-      `X is accurate, but the equation is so ill-conditioned that rounding X to float64 leaves a residual of ${residual.toExponential(0)}.${advice}`,
+  if (sensitivity > Math.max(NOTABLE, errorEstimate)) {
+    task.notice(
+      `The equation is ill-conditioned: X solves it as given, but the last bit of its entries can change X by ${sensitivity.toExponential(0)} of itself.`,
     );
+  }
+  if (residual > Math.max(NOTABLE, errorEstimate)) {
+    const advice = K.rows > 0 ? ' Use K as it is given, and do not form it from X.' : '';
+    task.notice(`Rounding X to float64 alone leaves a residual of ${residual.toExponential(0)}.${advice}`);
   }
   return solution;
 }

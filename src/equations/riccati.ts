@@ -24,6 +24,8 @@ export interface AlgebraicSolution {
   readonly residual: number;
   /** The relative error of X in the Frobenius norm, estimated. */
   readonly errorEstimate: number;
+  /** The relative change of X that rounding the data can make, where it had to be measured. */
+  readonly sensitivity?: number;
   /** Whether a Lyapunov equation needed the Schur form. */
   readonly bySchur: boolean;
 }

@@ -1,5 +1,5 @@
 import { fromFunction, type Matrix } from '../../core/matrix.js';
-import { invert } from '../../dense/factor.js';
+import { cholesky, hasPositiveDiagonal, invert, solveTriangle } from '../../dense/factor.js';
 import type { Tile } from '../../dense/tile.js';
 import type { Workspace } from '../../dense/workspace.js';
 import type { Equation } from '../equation.js';
@@ -17,8 +17,35 @@ export interface TwofoldForm {
   readonly F: Tile;
 }
 
-/** `d` holds the scales of the states that balance the equation. */
-export function twofoldForm(w: Workspace, given: GivenEquation, d: Float64Array): TwofoldForm {
+/** The states of a form: the given ones divided by `scales`, and then multiplied by U if there is a `basis`. */
+export interface Coordinates {
+  readonly scales: Float64Array;
+  readonly basis?: Basis;
+}
+
+export interface Basis {
+  readonly U: Tile;
+  readonly inverse: Tile;
+}
+
+/**
+ * The basis in which a definite X is I. A large gain leaves the closed loop far from normal, which costs its Lyapunov
+ * equations and its eigenvalues their accuracy. In this basis the loop is a contraction.
+ */
+export function basisOf(w: Workspace, X: Tile): Promise<Basis | undefined> {
+  return w.scope(async () => {
+    const factor = cholesky(w, X);
+    if (!(await hasPositiveDiagonal(w, factor))) return undefined;
+    const inverse = solveTriangle(w, factor, w.identity(X.rows), { lower: false, unit: false });
+    return { U: invert(w, inverse).inverse, inverse };
+  });
+}
+
+export function similar(w: Workspace, { U, inverse }: Basis, A: Tile): Tile {
+  return w.scope(() => w.product(U, w.product(A, inverse)));
+}
+
+function balancedForm(w: Workspace, given: GivenEquation, d: Float64Array): TwofoldForm {
   const { discrete, A, B, C, Q, R, S, E } = given;
   return w.scope(() => {
     const diagonal = (scales: Float64Array): Tile =>
@@ -37,6 +64,24 @@ export function twofoldForm(w: Workspace, given: GivenEquation, d: Float64Array)
       S: S && w.upload(rescaled(S, d)),
     };
     return { equation, F };
+  });
+}
+
+export function twofoldForm(w: Workspace, given: GivenEquation, { scales, basis }: Coordinates): TwofoldForm {
+  return w.scope(() => {
+    const form = balancedForm(w, given, scales);
+    if (!basis) return form;
+    const { discrete, A, B, Q, R, S } = form.equation;
+    const { U, inverse } = basis;
+    const equation = {
+      discrete,
+      A: similar(w, basis, A),
+      B: w.product(U, B),
+      Q: w.symmetricProduct(inverse.T, w.product(Q, inverse)),
+      R,
+      S: S && w.product(inverse.T, S),
+    };
+    return { equation, F: w.product(U, form.F) };
   });
 }
 

@@ -1,6 +1,7 @@
 // Rounding turns an equation without a solution into one with a solution: B reaches the unreachable mode by 1e-17,
 // or a pole leaves the boundary by as much. Double-double would solve that. What tells it from an equation that is
 // merely ill-conditioned is that other last bits in the data give quite another answer.
+import { RiccatiError } from '../../core/errors.js';
 import { dot, fromFunction, type Matrix, transpose } from '../../core/matrix.js';
 import { randomSource } from '../../core/random.js';
 import type { Tile } from '../../dense/tile.js';
@@ -9,44 +10,64 @@ import { trialWeight } from '../bartels-stewart.js';
 import { isClearByGramians, reachOf } from '../boundary.js';
 import { type Equation, type Remainder, remainderAt } from '../equation.js';
 import type { LinearSolver, Solve } from '../newton.js';
-import { type GivenEquation, type TwofoldForm, twofoldForm, withoutInputs } from './form.js';
+import {
+  type Coordinates,
+  type GivenEquation,
+  type TwofoldForm,
+  twofoldForm,
+  withoutInputs,
+} from './form.js';
 import { refine } from './refine.js';
 
 /** Each entry of the data is moved by up to this share of itself, so zeros stay. */
 const JITTER = 8 * Number.EPSILON;
 
-/** The relative change under that jitter from which a result is put down to rounding. */
-const LARGEST_RESPONSE = 0.1;
+/** From this relative change of X under that jitter, X is put down to rounding. */
+const LARGEST_CHANGE = 0.5;
 
-/** One jitter can miss the sensitive direction by chance. */
-const TRIALS = 3;
+/** And so it is from this move of a pole, relative to its margin. */
+const LARGEST_POLE_MOVE = 0.1;
+
+/** One jitter can miss the sensitive direction by chance. Each is tried with both signs. */
+const JITTERS = [1, 2, 3].flatMap((seed) => [1, -1].map((sign) => ({ seed, sign })));
 
 /** An equation in double-double, and where it came from. */
-export interface Subject {
+export interface Subject extends Coordinates {
   readonly given: GivenEquation;
-  readonly scales: Float64Array;
   readonly form: TwofoldForm;
 }
 
-function jittered({ discrete, A, B, C, Q, R, S, E }: GivenEquation, seed: number): GivenEquation {
+function jittered(
+  { discrete, A, B, C, Q, R, S, E }: GivenEquation,
+  seed: number,
+  sign: number,
+): GivenEquation {
   const random = randomSource(seed);
-  const move = (M: Matrix): Matrix => ({ ...M, data: M.data.map((x) => x * (1 + JITTER * random())) });
+  const move = (M: Matrix): Matrix => ({ ...M, data: M.data.map((x) => x * (1 + sign * JITTER * random())) });
   const symmetric = ({ rows: n, data }: Matrix): Matrix =>
     fromFunction(n, n, (i, j) => data[Math.min(i, j) * n + Math.max(i, j)]);
   const [q, r] = [Q, R].map((M) => symmetric(move(M)));
   return { discrete, A: move(A), B: move(B), C: C && move(C), Q: q, R: r, S: S && move(S), E: E && move(E) };
 }
 
-async function respondsLittle(
+/** The largest change of X that the jitters make, scaled to one rounding. Nothing if it is too large. */
+async function sensitivity(
   w: Workspace,
-  { given, scales }: Subject,
-  response: (equation: Equation) => Promise<number>,
-): Promise<boolean> {
-  for (let seed = 1; seed <= TRIALS; seed++) {
-    const size = await w.scope(() => response(twofoldForm(w, jittered(given, seed), scales).equation));
-    if (!(size < LARGEST_RESPONSE)) return false;
+  subject: Subject,
+  changeUnder: (equation: Equation) => Promise<number>,
+): Promise<number | undefined> {
+  let largest = 0;
+  for (const { seed, sign } of JITTERS) {
+    const other = jittered(subject.given, seed, sign);
+    largest = Math.max(largest, await w.scope(() => changeUnder(twofoldForm(w, other, subject).equation)));
+    if (!(largest < LARGEST_CHANGE)) return undefined;
   }
-  return true;
+  return (largest * Number.EPSILON) / 2 / JITTER;
+}
+
+async function ratio(w: Workspace, change: Tile, X: Tile): Promise<number> {
+  const [above, below] = await w.norms(change, X);
+  return above === 0 ? 0 : above / below;
 }
 
 /** The solution of a Lyapunov equation, less X. */
@@ -55,43 +76,50 @@ async function distanceFrom(w: Workspace, equation: Equation, X: Tile, solver: L
 }
 
 /**
- * Whether X stabilises for a better reason than rounding. Under each jitter the gain must still stabilise, which
- * `solver` has to check, and its cost must change by a Δ that moves no pole by much of its margin. With P the closed
- * loop's Gramian for BR⁻¹Bᵀ, the eigenvalues of ΔP are those relative moves.
+ * The relative change of X under the data's rounding, or nothing if X owes its stable closed loop to that rounding.
+ * Under each jitter the gain must still stabilise, which `solver` has to check, and its cost must change by a Δ that
+ * moves no pole by much of its margin. With P the closed loop's Gramian for BR⁻¹Bᵀ, the eigenvalues of ΔP are those
+ * relative moves.
  */
-export function isRobustlyStabilising(
+export function riccatiSensitivity(
   w: Workspace,
   subject: Subject,
   X: Tile,
   rest: Remainder,
   solver: LinearSolver,
-): Promise<boolean> {
+): Promise<number | undefined> {
   const { K } = rest;
   return w.scope(async () => {
     const P = await reachOf(w, rest.equation, solver);
-    if (!(await isClearByGramians(w, subject.form.equation, X, rest, P, solver))) return false;
-    return respondsLittle(w, subject, async ({ discrete, A, B, Q, R, S }) => {
+    if (!(await isClearByGramians(w, subject.form.equation, X, rest, P, solver)))
+      throw new RiccatiError('not-converged', 'the residual leaves the closed loop in doubt');
+    return sensitivity(w, subject, async ({ discrete, A, B, Q, R, S }) => {
       const cost = w.addSymmetricProduct(w.sum([Q]), K.T, w.product(R, K));
       const cross = S && w.product(S, K, -1);
       const loop = w.addProduct(w.sum([A]), B, K, -1);
       const equation = withoutInputs(w, discrete, loop, cross ? w.sum([cost, cross, cross.T]) : cost);
-      const moves = await w.read(w.product(await distanceFrom(w, equation, X, solver), P));
-      return Math.sqrt(Math.abs(dot(moves.data, transpose(moves).data)));
+      const change = await distanceFrom(w, equation, X, solver);
+      const moves = await w.read(w.product(change, P));
+      const poleMove = Math.sqrt(Math.abs(dot(moves.data, transpose(moves).data)));
+      return poleMove < LARGEST_POLE_MOVE ? ratio(w, change, X) : Infinity;
     });
   });
 }
 
-/** Whether a Lyapunov equation is regular for a better reason than rounding, whatever its own Q. */
-export function isRobustlyRegular(solve: Solve, subject: Subject, solver: LinearSolver): Promise<boolean> {
+/** The same for a Lyapunov equation, which must be regular for a better reason than rounding, whatever its own Q. */
+export function lyapunovSensitivity(
+  solve: Solve,
+  subject: Subject,
+  solver: LinearSolver,
+): Promise<number | undefined> {
   const { exact: w } = solve;
   const { equation, F } = subject.form;
   return w.scope(async () => {
     const [Q, Y] = [w.upload(trialWeight(F.rows)), w.zeros(F.rows, F.rows)];
     const { error } = await refine(solve, { equation: { ...equation, Q }, F }, Y, solver);
-    if (!(error < 1e-6)) return false;
-    return respondsLittle(w, subject, async (other) => {
-      const [change, size] = await w.norms(await distanceFrom(w, { ...other, Q }, Y, solver), Y);
-      return change / size;
-    });
+    if (!(error < 1e-6)) return undefined;
+    return sensitivity(w, subject, async (other) =>
+      ratio(w, await distanceFrom(w, { ...other, Q }, Y, solver), Y),
+    );
   });
 }

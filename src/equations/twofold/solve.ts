@@ -1,7 +1,6 @@
 // An algebraic equation in double-double: X from float64 refined, or, where float64 finds none, a solve afresh.
 import { RiccatiError, unlessBreakdown } from '../../core/errors.js';
 import type { Matrix } from '../../core/matrix.js';
-import { cholesky, hasPositiveDiagonal, solveTriangle } from '../../dense/factor.js';
 import type { Tile } from '../../dense/tile.js';
 import { inWorkspace, type Workspace } from '../../dense/workspace.js';
 import { schurSolver } from '../bartels-stewart.js';
@@ -13,9 +12,9 @@ import { reciprocals, rescaled } from '../scaling.js';
 import { isStable } from '../stability.js';
 import { doublingStarts, measureScales } from '../starts.js';
 import { TwofoldBackend } from './backend.js';
-import { asGiven, type GivenEquation, twofoldForm } from './form.js';
+import { asGiven, basisOf, type GivenEquation, similar, twofoldForm } from './form.js';
 import { refine } from './refine.js';
-import { isRobustlyRegular, isRobustlyStabilising, type Subject } from './robustness.js';
+import { lyapunovSensitivity, riccatiSensitivity, type Subject } from './robustness.js';
 
 /** Up to this order the iterations may run in double-double too, which then takes up to a minute. */
 export const LARGEST_TWOFOLD_ORDER = 200;
@@ -41,17 +40,15 @@ interface Route {
 /** The solution that was found belongs to the data's rounding, so no other route need be tried. */
 const FRAGILE = 'fragile';
 
-/**
- * A matrix that is similar to the closed loop, and whose eigenvalues survive rounding. A large gain leaves the loop
- * far from normal, but it is a contraction in the norm of a definite X.
- */
+type Outcome = AlgebraicSolution | typeof FRAGILE | undefined;
+
+/** A matrix that is similar to the closed loop, and whose eigenvalues survive rounding. */
 async function tamed(w: Workspace, loop: Tile, X: Tile): Promise<Tile> {
-  const U = cholesky(w, X);
-  if (!(await hasPositiveDiagonal(w, U))) return loop;
-  const divided = (M: Tile): Tile => solveTriangle(w, U.T, w.sum([M.T]), { lower: true, unit: false });
-  const similar = divided(divided(w.product(X, loop)));
-  const [before, after] = await w.norms(loop, similar);
-  return after < before / 10 ? similar : loop;
+  const basis = await basisOf(w, X);
+  if (!basis) return loop;
+  const other = similar(w, basis, loop);
+  const [before, after] = await w.norms(loop, other);
+  return after < before / 10 ? other : loop;
 }
 
 function linearSolverOf({ solve, bySchur }: Route, { discrete, B }: GivenEquation): LinearSolver {
@@ -64,33 +61,58 @@ function linearSolverOf({ solve, bySchur }: Route, { discrete, B }: GivenEquatio
     });
 }
 
-function follow(subject: Subject, route: Route): Promise<AlgebraicSolution | typeof FRAGILE | undefined> {
-  const { given, form, scales } = subject;
+/** Refines X, which is overwritten, and verifies the result. */
+function finish(subject: Subject, route: Route, X: Tile): Promise<Outcome> {
+  const { given, form, scales, basis } = subject;
   const { exact: w, fast } = route.solve;
   const solver = linearSolverOf(route, given);
   const hasInputs = given.B.cols > 0;
   return w.scope(async () => {
-    const X = await route.start();
     const { error, moved, rest } = await refine(route.solve, form, X, solver);
     if (!(error < LARGEST_ERROR)) return undefined;
-    const doubtful = !route.verified || moved > SLIGHT_MOVE;
-    if (doubtful) {
-      const robust = hasInputs
-        ? await isRobustlyStabilising(w, subject, X, rest, solver)
-        : await isRobustlyRegular(route.solve, subject, solver);
-      if (!robust) return fast === w ? FRAGILE : undefined;
-    }
+    // Where X = 0 solves the equation, no correction has tried it.
+    const doubtful = !route.verified || moved > SLIGHT_MOVE || rest.terms === 0;
+    const sensitivity = !doubtful
+      ? 0
+      : hasInputs
+        ? await riccatiSensitivity(w, subject, X, rest, solver)
+        : await lyapunovSensitivity(route.solve, subject, solver);
+    if (sensitivity === undefined) return fast === w ? FRAGILE : undefined;
     const rounded = await w.read(asGiven(w, form, X));
     const { residual } = await remainderAt(w, uploadEquation(w, given), w.upload(rounded));
     if (!Number.isFinite(residual)) return undefined;
     return {
       X: rounded,
-      K: rescaled(await w.read(rest.K), undefined, reciprocals(scales)),
+      K: rescaled(await w.read(basis ? w.product(rest.K, basis.U) : rest.K), undefined, reciprocals(scales)),
       closedLoop: await w.read(doubtful && hasInputs ? await tamed(w, rest.equation.A, X) : rest.equation.A),
       residual,
       errorEstimate: error + Number.EPSILON / 2,
+      sensitivity,
       bySchur: route.bySchur && !hasInputs,
     };
+  });
+}
+
+function better(first: Outcome, second: Outcome): Outcome {
+  if (typeof first !== 'object') return second ?? first;
+  return typeof second === 'object' && second.errorEstimate < first.errorEstimate ? second : first;
+}
+
+function isFinal(outcome: Outcome): boolean {
+  return outcome === FRAGILE || (outcome !== undefined && outcome.errorEstimate < ACCURATE);
+}
+
+/** Finishes a route's start. Wholly in double-double it gets a second try, in the basis where it is I. */
+function follow(subject: Subject, route: Route): Promise<Outcome> {
+  const { exact: w, fast } = route.solve;
+  const { given, scales } = subject;
+  return w.scope(async () => {
+    const X = await route.start();
+    const first = await unlessBreakdown(finish(subject, route, w.sum([X])));
+    const basis = fast === w && !isFinal(first) ? await basisOf(w, X) : undefined;
+    if (!basis) return first;
+    const other = { given, scales, basis, form: twofoldForm(w, given, { scales, basis }) };
+    return better(first, await unlessBreakdown(finish(other, route, w.identity(X.rows))));
   });
 }
 
@@ -134,15 +156,15 @@ export function solveTwofold(
   found?: StandardSolution,
 ): Promise<AlgebraicSolution | undefined> {
   return inWorkspace(new TwofoldBackend(), solve.exact.task, async (w) => {
-    const subject = { given, scales, form: twofoldForm(w, given, scales) };
-    let best: AlgebraicSolution | undefined;
+    const subject = { given, scales, form: twofoldForm(w, given, { scales }) };
+    let best: Outcome;
     for (const route of routesFor(solve, w, subject, found)) {
-      const result = await unlessBreakdown(follow(subject, route));
-      if (result === FRAGILE) break;
-      if (result && result.errorEstimate < (best?.errorEstimate ?? Infinity)) best = result;
-      if (best && best.errorEstimate < ACCURATE) return best;
+      const outcome = await unlessBreakdown(follow(subject, route));
+      best = better(best, outcome);
+      if (isFinal(outcome)) break;
     }
+    if (best === FRAGILE) return undefined;
     const onlyFloat32Tried = solve.fast !== solve.exact && !found?.bySchur;
-    return onlyFloat32Tried ? undefined : best;
+    return onlyFloat32Tried && !isFinal(best) ? undefined : best;
   });
 }
