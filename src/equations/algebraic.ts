@@ -8,13 +8,14 @@ import {
   HOMOTOPY_FAILED,
   illConditioned,
   inGivenForm,
+  LARGEST_SCHUR_ORDER,
   type Method,
   noticeDigits,
   SMALL_ORDER,
   stabilise,
 } from './riccati.js';
 import type { GivenEquation } from './twofold/form.js';
-import { LARGEST_TWOFOLD_ORDER, solveTwofold } from './twofold/solve.js';
+import { solveTwofold } from './twofold/solve.js';
 
 /** A large equation is left as float64 solved it if the estimate of its error is below this, times its order. */
 const ERROR_PER_UNKNOWN = 100 * Number.EPSILON;
@@ -55,7 +56,7 @@ export function solveAlgebraic(
     const attempt = given.B.cols > 0 ? stabilise(solve, form, method) : solveLyapunov(solve, form.equation);
     const found = await attempt.catch((error: unknown) => {
       const isFinal =
-        n > LARGEST_TWOFOLD_ORDER && hasCode(error, 'not-stabilizable', 'no-stabilizing-solution');
+        n > LARGEST_SCHUR_ORDER && hasCode(error, 'not-stabilizable', 'no-stabilizing-solution');
       if (fast !== w || isFinal || !isBreakdown(error)) throw error;
       return error as RiccatiError;
     });

@@ -3,8 +3,8 @@ import type { Matrix } from '../core/matrix.js';
 import type { Workspace } from '../dense/workspace.js';
 import { schurSolver, trialWeight } from './bartels-stewart.js';
 import { type Equation, uploadEquation } from './equation.js';
-import { type LinearSolver, newtonSteps, type Solve } from './newton.js';
-import { AIM, isConverged, type StandardSolution, standardSolution } from './riccati.js';
+import type { LinearSolver, Solve } from './newton.js';
+import { finishInFloat64, isConverged, type StandardSolution, standardSolution } from './riccati.js';
 import { isStable } from './stability.js';
 
 /** Past this condition number, rounding alone can make the equation singular. */
@@ -40,7 +40,7 @@ export function solveLyapunov(solve: Solve, standard: Equation<Matrix>): Promise
     const { A, discrete } = equation;
     const refine = async (on: Solve, linearSolver?: LinearSolver): Promise<StandardSolution> => {
       const X = w.zeros(A.rows, A.rows);
-      const end = await newtonSteps(on, equation, X, { tolerance: AIM, linearSolver });
+      const end = await finishInFloat64(on, equation, X, linearSolver);
       if (!isConverged(on, end)) throw singular(discrete);
       return standardSolution(w, X, end, linearSolver !== undefined);
     };

@@ -39,7 +39,7 @@ export interface NewtonOptions {
 export interface NewtonEnd {
   /** The relative error that the iteration leaves, blind to the rounding in its residual. */
   readonly error: number;
-  /** The largest ratio of a correction to the residual that caused it: a sample of the equation's condition. */
+  /** The error in X that a residual of norm 1 stands for. It is infinite where no step probed the equation. */
   readonly response: number;
   /** What is left at the final X. */
   readonly rest: Remainder;
@@ -48,13 +48,13 @@ export interface NewtonEnd {
 const MOST_STEPS = 60;
 
 /** The sign iteration or Smith's squaring, in `fast`. Both fail for an A that is not stable. */
-export function iterativeSolver(precisions: Precisions, discrete: boolean): LinearSolver {
-  return (A, Q) => inFast(precisions, [A, Q], (w, a, q) => stableLyapunov(w, discrete, a, q));
+export function iterativeSolver(precisions: Precisions, discrete: boolean, probed = false): LinearSolver {
+  return (A, Q) => inFast(precisions, [A, Q], (w, a, q) => stableLyapunov(w, discrete, a, q, probed));
 }
 
 /**
  * One Newton step, in place. `change` is its size relative to X as a whole, and `finest` to each entry of the
- * diagonal too, however small. `response` is its size over the residual's.
+ * diagonal too, however small. `response` is its size for a residual of norm 1, or a random residual's if greater.
  */
 export async function correct(
   { exact, iterations }: Solve,
@@ -66,8 +66,8 @@ export async function correct(
   const unit = await linearSolver(A, exact.sum([Q.times(1 / size)]));
   const correction = exact.sum([unit.X.times(size)]);
   exact.replace(X, exact.sum([X, correction]));
-  const [response, x] = await exact.norms(unit.X, X);
-  const change = (size * response) / (x || size * response);
+  const [delta, x] = await exact.norms(unit.X, X);
+  const change = (size * delta) / (x || size * delta);
   const { data } = await exact.read(exact.join(correction.diagonal, X.diagonal));
   let finest = change;
   for (let p = 0; p < data.length; p += 2) {
@@ -75,7 +75,7 @@ export async function correct(
   }
   iterations.newton++;
   iterations.lyapunov += unit.rounds;
-  return { correction, change, finest, response };
+  return { correction, change, finest, response: Math.max(delta, unit.decayTime ?? Infinity) };
 }
 
 /**
@@ -91,7 +91,7 @@ export async function newtonSteps(
 ): Promise<NewtonEnd> {
   const { exact, fast } = solve;
   let [change, finest, earlierFinest, earlierSize, setbacks] = [Infinity, Infinity, Infinity, 0, 0];
-  let response = 0;
+  let response = Infinity;
   for (let step = 0; ; step++) {
     const end = await exact.scope(async () => {
       const rest = await remainderAt(exact, equation, X);
@@ -108,8 +108,8 @@ export async function newtonSteps(
       if (step === MOST_STEPS) return ended(change);
 
       const made = await correct(solve, rest, X, linearSolver);
-      [earlierFinest, earlierSize, response] = [finest, size, Math.max(response, made.response)];
-      ({ change, finest } = made);
+      [earlierFinest, earlierSize] = [finest, size];
+      ({ change, finest, response } = made);
       return undefined;
     });
     if (end) return end;

@@ -6,7 +6,14 @@ import type { Workspace } from '../dense/workspace.js';
 import { schurSolver } from './bartels-stewart.js';
 import { isClearOfBoundary } from './boundary.js';
 import { type Equation, remainderAt, uploadEquation } from './equation.js';
-import { type LinearSolver, type NewtonEnd, newtonSteps, noIterations, type Solve } from './newton.js';
+import {
+  iterativeSolver,
+  type LinearSolver,
+  type NewtonEnd,
+  newtonSteps,
+  noIterations,
+  type Solve,
+} from './newton.js';
 import { hasUnreachableMode } from './reachability.js';
 import { checkedInverse } from './scaling.js';
 import { isLyapunovFunction, isStable } from './stability.js';
@@ -22,7 +29,7 @@ export interface AlgebraicSolution {
   /** Similar to E⁻¹(A − BK), and balanced. */
   readonly closedLoop: Matrix;
   readonly residual: number;
-  /** The relative error of X in the Frobenius norm, estimated. */
+  /** The relative error of X in the Frobenius norm, estimated. It is infinite where nothing measured it. */
   readonly errorEstimate: number;
   /** The relative change of X that rounding the data can make, where it had to be measured. */
   readonly sensitivity?: number;
@@ -38,7 +45,7 @@ export interface StandardSolution {
   /** The relative error that the iteration left. */
   readonly error: number;
   readonly residual: number;
-  /** The relative error for each unit of `residual`, as far as the corrections showed it. */
+  /** The relative error for each unit of `residual`, or infinity if it was not measured. */
   readonly condition: number;
   /** Whether its corrections needed the Schur form. */
   readonly bySchur: boolean;
@@ -47,7 +54,7 @@ export interface StandardSolution {
 export const HOMOTOPY_FAILED =
   'The homotopy failed on this equation, so doubling gave Newton–Kleinman its start.';
 
-export const AIM = 1e-14;
+const AIM = 1e-14;
 
 /** Doubling that ends this soon has seen poles well clear of the boundary, and a modest spread of time scales. */
 const FEW_ROUNDS = 13;
@@ -57,6 +64,20 @@ const WIDEST_IN_FLOAT32 = 1e9;
 
 /** Below this order, every check is too cheap to skip. */
 export const SMALL_ORDER = 100;
+
+/** Past this order, a Schur form for each Newton step takes too long. */
+export const LARGEST_SCHUR_ORDER = 500;
+
+/** Newton's method to the end. It measures the condition of a large equation, which may then need no refinement. */
+export function finishInFloat64(
+  solve: Solve,
+  equation: Equation,
+  X: Tile,
+  given?: LinearSolver,
+): Promise<NewtonEnd> {
+  const linearSolver = given ?? iterativeSolver(solve, equation.discrete, X.rows > SMALL_ORDER);
+  return newtonSteps(solve, equation, X, { tolerance: AIM, linearSolver });
+}
 
 /** Whether Newton's result is as good as float64 makes it. If it is not in float32, the caller starts again on the CPU. */
 export function isConverged({ fast, exact }: Solve, { error, rest: { backwardError } }: NewtonEnd): boolean {
@@ -70,8 +91,7 @@ export async function standardSolution(
   bySchur: boolean,
 ): Promise<StandardSolution> {
   const [X, K, closedLoop] = [await w.read(solution), await w.read(rest.K), await w.read(rest.equation.A)];
-  // A residual that rounded to zero at once has shown nothing of the condition.
-  const condition = rest.terms === 0 ? 0 : ((response || Infinity) * rest.terms) / norm(X.data);
+  const condition = rest.terms === 0 ? 0 : (response * rest.terms) / norm(X.data);
   return { X, K, closedLoop, error, residual: rest.residual, condition, bySchur };
 }
 
@@ -92,7 +112,7 @@ function attempt(
   return w.scope(async () => {
     const X = await start(solve, equation, scales);
     const quick = X.rows > SMALL_ORDER && iterations.doubling > 0 && iterations.doubling <= FEW_ROUNDS;
-    const end = await newtonSteps(solve, equation, X, { tolerance: AIM, linearSolver });
+    const end = await finishInFloat64(solve, equation, X, linearSolver);
     const { rest } = end;
     const { A: closedLoop, discrete } = rest.equation;
     const stable =
@@ -138,7 +158,7 @@ async function firstSuccess(
 /** The starts that are worth their time once the usual way has failed. */
 function lastResorts(order: number): readonly Start[] {
   if (order <= SMALL_ORDER) return [...doublingStarts, byHomotopy()];
-  return doublingStarts.slice(0, order <= 5 * SMALL_ORDER ? 2 : 0);
+  return doublingStarts.slice(0, order <= LARGEST_SCHUR_ORDER ? 2 : 0);
 }
 
 export function illConditioned(): RiccatiError {

@@ -2,11 +2,14 @@ import { RiccatiError } from '../core/errors.js';
 import { invert } from '../dense/factor.js';
 import type { Tile } from '../dense/tile.js';
 import type { Workspace } from '../dense/workspace.js';
+import { DecayProbe } from './decay-probe.js';
 
 /** The result of an iteration. */
 export interface Iterate {
   readonly X: Tile;
   readonly rounds: number;
+  /** The size of the solution for a random right side of norm 1, where that was asked for. */
+  readonly decayTime?: number;
 }
 
 /**
@@ -26,7 +29,7 @@ function unstable(): RiccatiError {
  *
  *     A ← (A/c + cA⁻¹)/2,    Q ← (Q/c + cA⁻ᵀQA⁻¹)/2,    X = Q/2 once A = −I
  */
-function lyapunovBySign(w: Workspace, A0: Tile, Q0: Tile): Promise<Iterate> {
+function lyapunovBySign(w: Workspace, A0: Tile, Q0: Tile, probe?: DecayProbe): Promise<Iterate> {
   // The round that finds A this near to −I squares the distance.
   const near = w.epsilon ** (1 / 3);
   return w.scope(async () => {
@@ -39,6 +42,7 @@ function lyapunovBySign(w: Workspace, A0: Tile, Q0: Tile): Promise<Iterate> {
           throw unstable();
         const c = toLimit < 0.01 ? 1 : Math.sqrt(a / b);
         w.addSymmetricProduct(X, inverse.T, w.product(X, inverse), c / 2, 1 / (2 * c));
+        probe?.advance(inverse, c / 2, 1 / (2 * c));
         w.replace(A, w.sum([A.times(1 / (2 * c)), inverse.times(c / 2)]));
         return toLimit;
       });
@@ -49,12 +53,13 @@ function lyapunovBySign(w: Workspace, A0: Tile, Q0: Tile): Promise<Iterate> {
 }
 
 /** Solves AᵀXA − X + Q = 0 for a stable A by Smith's squaring: X ← X + AᵀXA, A ← A². */
-function steinBySquaring(w: Workspace, A0: Tile, Q0: Tile): Promise<Iterate> {
+function steinBySquaring(w: Workspace, A0: Tile, Q0: Tile, probe?: DecayProbe): Promise<Iterate> {
   return w.scope(async () => {
     const [A, X] = [w.sum([A0]), w.sum([Q0])];
     for (let rounds = 1; rounds <= mostRounds(w); rounds++) {
       w.scope(() => {
         w.addSymmetricProduct(X, A.T, w.product(X, A));
+        probe?.advance(A);
         w.replace(A, w.product(A, A));
       });
       const [size] = await w.norms(A);
@@ -65,7 +70,19 @@ function steinBySquaring(w: Workspace, A0: Tile, Q0: Tile): Promise<Iterate> {
   });
 }
 
-/** The Lyapunov equation of either kind, for a stable A. */
-export function stableLyapunov(w: Workspace, discrete: boolean, A: Tile, Q: Tile): Promise<Iterate> {
-  return (discrete ? steinBySquaring : lyapunovBySign)(w, A, Q);
+/** The Lyapunov equation of either kind, for a stable A. With `probed`, its condition is measured on the way. */
+export function stableLyapunov(
+  w: Workspace,
+  discrete: boolean,
+  A: Tile,
+  Q: Tile,
+  probed = false,
+): Promise<Iterate> {
+  const iterate = discrete ? steinBySquaring : lyapunovBySign;
+  if (!probed) return iterate(w, A, Q);
+  return w.scope(async () => {
+    const probe = new DecayProbe(w, A.rows);
+    const result = await iterate(w, A, Q, probe);
+    return { ...result, decayTime: (await probe.meanDecayTime()) / (discrete ? 1 : 2) };
+  });
 }

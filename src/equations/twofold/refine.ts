@@ -16,7 +16,8 @@ export interface Refined {
 /** A change that float64 would hardly show. */
 const SETTLED = 8 * Number.EPSILON;
 
-const MOST_STEPS = 50;
+/** With rough corrections the error falls by a fixed factor a step, and with exact ones it is squared. */
+const MOST_STEPS = { rough: 50, exact: 10 };
 
 /** After this many steps in a row that halve neither the change nor the residual, no more will be gained. */
 const MOST_SETBACKS = 3;
@@ -33,11 +34,12 @@ export function refine(
   X: Tile,
   linearSolver: LinearSolver,
 ): Promise<Refined> {
-  const { exact: w } = solve;
+  const { exact: w, fast } = solve;
+  const most = fast === w ? MOST_STEPS.exact : MOST_STEPS.rough;
   return w.scope(async () => {
     let rest = await remainderAt(w, form.equation, X);
     let [error, moved, leastChange, leastSize, setbacks] = [0, 0, Infinity, Infinity, 0];
-    for (let step = 0; step < MOST_STEPS && setbacks < MOST_SETBACKS; step++) {
+    for (let step = 0; step < most && setbacks < MOST_SETBACKS; step++) {
       if (rest.size === 0) return { error: 0, moved, rest };
       const before = rest;
       const { inX, inAll } = await w.scope(async () => {

@@ -7,7 +7,7 @@ import { schurSolver } from '../bartels-stewart.js';
 import { remainderAt, uploadEquation } from '../equation.js';
 import { iterativeSolver, type LinearSolver, type Solve } from '../newton.js';
 import { inFast } from '../precisions.js';
-import type { AlgebraicSolution, StandardSolution } from '../riccati.js';
+import { type AlgebraicSolution, LARGEST_SCHUR_ORDER, type StandardSolution } from '../riccati.js';
 import { reciprocals, rescaled } from '../scaling.js';
 import { isStable } from '../stability.js';
 import { doublingStarts, measureScales } from '../starts.js';
@@ -17,7 +17,7 @@ import { refine } from './refine.js';
 import { lyapunovSensitivity, riccatiSensitivity, type Subject } from './robustness.js';
 
 /** Up to this order the iterations may run in double-double too, which then takes up to a minute. */
-export const LARGEST_TWOFOLD_ORDER = 200;
+const LARGEST_TWOFOLD_ORDER = 200;
 
 /** An error that leaves nothing to try for. */
 const ACCURATE = 1e-13;
@@ -131,7 +131,7 @@ function routesFor(solve: Solve, w: Workspace, subject: Subject, found?: Standar
   const afresh = (corrections: Workspace, bySchur: boolean): Route[] => {
     const route = { solve: on(corrections), bySchur, verified: false };
     if (equation.B.cols === 0) return [{ ...route, start: async () => w.zeros(n, n) }];
-    return doublingStarts.slice(0, corrections === w ? undefined : 2).map((start) => ({
+    return doublingStarts.slice(0, 2).map((start) => ({
       ...route,
       start: async () => start(route.solve, equation, await measureScales(w, equation)),
     }));
@@ -139,10 +139,12 @@ function routesFor(solve: Solve, w: Workspace, subject: Subject, found?: Standar
   const first = found ? [from(found.X, found.bySchur)] : [];
   if (fast !== exact) return first;
   const inTwofold = n <= LARGEST_TWOFOLD_ORDER ? afresh(w, false) : [];
+  const hasInputs = equation.B.cols > 0;
+  if (hasInputs && inTwofold.length > 0) return [...first, ...inTwofold];
   // Only the Schur form solves a Lyapunov equation whose A is not stable.
-  if (equation.B.cols > 0 && inTwofold.length > 0) return [...first, ...inTwofold];
-  const bySchur = found ? (found.bySchur ? [] : [from(found.X, true)]) : afresh(exact, true);
-  return [...first, ...bySchur, ...inTwofold];
+  const bySchur = !hasInputs || n <= LARGEST_SCHUR_ORDER;
+  if (!found) return [...afresh(exact, bySchur), ...inTwofold];
+  return [...first, ...(bySchur && !found.bySchur ? [from(found.X, true)] : []), ...inTwofold];
 }
 
 /**
