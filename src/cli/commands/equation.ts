@@ -1,6 +1,6 @@
 import { care, dare, dlyap, lyap, type RiccatiInput, type RiccatiResult } from '../../api/algebraic.js';
 import type { Provenance } from '../../api/options.js';
-import { badInput } from '../../core/errors.js';
+import { badInput, hasCode, RiccatiError } from '../../core/errors.js';
 import { fromFunction, type Matrix, toRows } from '../../core/matrix.js';
 import { checkOutputName, readMatrices, readMatrix, writeMatrices } from '../../formats/matrices/index.js';
 import { checkWritable, readBytes, writeFiles } from '../../node/files.js';
@@ -14,23 +14,36 @@ type EquationFlags = SolveFlags & { poles?: boolean; lowRank?: boolean };
 
 /** A result, its matrices to store, and the lines that follow them. */
 interface Solved {
-  readonly result: Provenance & { residual: number };
+  readonly result: Provenance & { residual: number; errorEstimate?: number };
   readonly matrices: Record<string, Matrix>;
-  readonly data: () => unknown;
+  readonly data: () => object;
   readonly lines: string[];
 }
 
 /** A larger matrix is not printed as text. */
 const MOST_PRINTED = 12;
 
+/** The matrices for a solver, and what there is to say of their files. */
+interface Gathered {
+  readonly input: RiccatiInput;
+  readonly notices: string[];
+  /** The container file, and the matrices that were taken from it. */
+  readonly container?: string;
+  readonly contained: string[];
+}
+
 /** The matrices of one container file and of any `NAME=FILE`, which take precedence. */
-function gather(name: Name, inputs: string[], lowRank: boolean): RiccatiInput {
+function gather(name: Name, inputs: string[], lowRank: boolean): Gathered {
   const names = ['A', 'Q', 'C', 'E', ...(name.endsWith('are') ? ['B', 'R', 'S'] : [])];
   const given = inputs.map((input) => ({ input, named: /^([a-z])=(.+)$/is.exec(input) }));
   const containers = given.filter(({ named }) => !named).map(({ input }) => input);
   if (containers.length > 1)
     throw badInput(`give one file that holds all matrices, or name each, as in A=${containers[0]}`);
-  const contained = new Map(containers.flatMap((path) => [...readMatrices(readBytes(path), path, names)]));
+  const others = new Set<string>();
+  const unused = { keys: ['D', 'M'], found: (key: string) => others.add(key) };
+  const contained = new Map(
+    containers.flatMap((path) => [...readMatrices(readBytes(path), path, names, unused)]),
+  );
   const single = new Map<string, ReturnType<typeof readMatrix>>();
   for (const [, letter, path] of given.flatMap(({ named }) => (named ? [named] : []))) {
     const key = letter.toUpperCase();
@@ -42,7 +55,34 @@ function gather(name: Name, inputs: string[], lowRank: boolean): RiccatiInput {
   // A saved model often has its output matrix C beside the weight. C stands for Q only where there is no Q.
   if (single.has('C') || (lowRank && contained.has('C'))) contained.delete('Q');
   if (single.has('Q') || contained.has('Q')) contained.delete('C');
-  return Object.fromEntries([...contained, ...single]) as unknown as RiccatiInput;
+  const input = Object.fromEntries([...contained, ...single]) as unknown as RiccatiInput;
+  const [container] = containers;
+  const notices = [];
+  if (others.has('D') && names.includes('B') && input.C !== undefined) {
+    notices.push(
+      `${container} has a D, which is not used: the cost weighs Cx, not Cx + Du. For that, give S = CᵀD and add DᵀD to R.`,
+    );
+  } else if (others.has('D'))
+    notices.push(`${container} has a D, which is not used: it is no part of this equation.`);
+  if (others.has('M') && input.E === undefined) {
+    notices.push(
+      `${container} has an M, which is not used, so E is I. If M is the mass matrix, save it as E.`,
+    );
+  }
+  return { input, notices, container, contained: [...contained.keys()].filter((key) => !single.has(key)) };
+}
+
+/** Benchmark files hold other things by the names of the optional matrices, such as Gramians' factors as R and S. */
+function withCure(error: unknown, { container, contained }: Gathered): unknown {
+  const optional = ['R', 'S', 'E'];
+  if (!hasCode(error, 'bad-input') || !optional.includes(error.key!) || !contained.includes(error.key!))
+    return error;
+  const kept = ['A', 'B', 'C', 'Q', ...(error.key === 'E' ? [] : ['E'])].filter((key) =>
+    contained.includes(key),
+  );
+  const cure = kept.map((key) => `${key}=${container}`).join(' ');
+  const message = `${error.message}; if the file's ${error.key} is something else, name the matrices to take: ${cure}`;
+  return new RiccatiError(error.code, message, error.key);
 }
 
 async function solveDense(
@@ -68,7 +108,7 @@ async function solveDense(
   ]);
   return {
     result,
-    matrices: { X: flat(result.X), ...(result.K && { K: flat(result.K) }) },
+    matrices: { X: flat(result.X), ...(result.K?.length ? { K: flat(result.K) } : {}) },
     data: () => result,
     lines: complex
       ? [
@@ -127,24 +167,30 @@ export async function equationCommand(
     checkOutputName(out);
     checkWritable(out);
   }
+  const gathered = gather(name, inputs, lowRank);
   const { result, matrices, data, lines } = await (lowRank ? solveLowRank : solveDense)(
     name,
-    gather(name, inputs, lowRank),
+    gathered.input,
     flags,
     context,
-  );
+  ).catch((error: unknown) => Promise.reject(withCure(error, gathered)));
+  const notices = [...gathered.notices, ...result.notices];
   const files =
     out === undefined
       ? []
       : writeMatrices(out, matrices).map(({ name: path, bytes }) => ({ path, content: bytes }));
   await writeFiles(files, context);
+  const estimate =
+    result.errorEstimate === undefined
+      ? ''
+      : `, relative error of X about ${result.errorEstimate.toExponential(0)}`;
   const text = (): string =>
     [
       ...Object.entries(matrices).map(([key, matrix]) => describeMatrix(key, matrix, out !== undefined)),
       ...lines,
-      `Residual ${result.residual.toExponential(1)}${matrices.K ? '; the closed loop under u = -Kx is stable' : ''}.`,
+      `Residual ${result.residual.toExponential(1)}${estimate}${matrices.K ? '; the closed loop under u = -Kx is stable' : ''}.`,
       `Computed on ${describeBackend(result.backend)}.`,
       ...files.map(({ path }) => `Wrote ${path}.`),
     ].join('\n');
-  return { data, text, notices: result.notices };
+  return { data: () => ({ ...data(), notices }), text, notices };
 }

@@ -7,7 +7,15 @@ import { startsWith } from './binary.js';
 import { readCsv, writeCsv } from './csv.js';
 import type { Entry, NdArray } from './entry.js';
 import { jsonEntries, writeJson } from './json.js';
-import { type FileMatrix, findEntries, findEntry, onlyEntry, toMatrix, withoutContainers } from './lookup.js';
+import {
+  type FileMatrix,
+  findEntries,
+  findEntry,
+  nonzeroKeys,
+  onlyEntry,
+  toMatrix,
+  withoutContainers,
+} from './lookup.js';
 import { matEntries, writeMat } from './mat.js';
 import { isMatrixMarket, readMatrixMarket, writeMatrixMarket } from './matrix-market.js';
 import { openNpy, writeNpy } from './npy.js';
@@ -64,11 +72,15 @@ function checkInput(bytes: Uint8Array, name: string): void {
   if (bytes.length === 0) throw badInput(`${name} is empty: save it again`);
 }
 
-/** Those of the `wanted` matrices that a `.json`, `.npz` or `.mat` file holds, at any depth. Empty ones are left out. */
+/**
+ * Those of the `wanted` matrices that a `.json`, `.npz` or `.mat` file holds, at any depth. Empty ones are left out.
+ * `unused` is told which of its `keys` the file has too, unless they are zero.
+ */
 export function readMatrices(
   bytes: Uint8Array,
   name: string,
   wanted: readonly string[],
+  unused?: { keys: readonly string[]; found: (key: string) => void },
 ): Map<string, FileMatrix> {
   checkInput(bytes, name);
   const entries = listers[extensionOf(name)]?.(bytes, name);
@@ -77,7 +89,10 @@ export function readMatrices(
       `${name} has no named matrices: say which one it is, as in A=${name}, or save them all in one .json, .npz or .mat file`,
     );
   }
-  return new Map([...findEntries(entries, wanted, name)].map(([key, entry]) => [key, toMatrix(entry, name)]));
+  if (unused) nonzeroKeys(entries, unused.keys).forEach((key) => unused.found(key));
+  return new Map(
+    [...findEntries(entries, wanted, name)].map(([key, entry]) => [key, toMatrix(entry, name, key)]),
+  );
 }
 
 /** The matrix called `variable` in a file of any format, or else the only matrix in it. */
@@ -94,7 +109,7 @@ export function readMatrix(bytes: Uint8Array, name: string, variable: string): F
   }
   const entries = listers[extension](bytes, name);
   const named = findEntry(withoutContainers(entries, [variable]), variable, name);
-  return toMatrix(named ?? onlyEntry(entries, variable, name), name);
+  return toMatrix(named ?? onlyEntry(entries, variable, name), name, variable);
 }
 
 /** Refuses a name whose extension is not written. Call it before a long solve. */

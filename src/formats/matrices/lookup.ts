@@ -1,5 +1,5 @@
 // Picks matrices by name from the values of a file.
-import { badInput } from '../../core/errors.js';
+import { badInput, hasCode } from '../../core/errors.js';
 import type { Matrix, SparseMatrix } from '../../core/matrix.js';
 import { dotted, type Entry, locate, type OtherKind } from './entry.js';
 
@@ -32,6 +32,12 @@ function isNumeric({ kind }: Entry): boolean {
 
 function isEmpty(entry: Entry): boolean {
   return entry.kind === 'real' && entry.shape.includes(0);
+}
+
+/** A B of n rows and no columns says that there are no inputs. Any other empty matrix stands for none. */
+function isAbsent(entry: Entry, key: string): boolean {
+  const noInputs = key === 'B' && entry.kind === 'real' && entry.shape.length === 2 && entry.shape[0] > 0;
+  return isEmpty(entry) && !noInputs;
 }
 
 function keyOf({ path }: Entry): string {
@@ -83,12 +89,27 @@ export function findEntries(
   const find = (keys: readonly string[]): [string, Entry][] =>
     keys.flatMap((key) => {
       const entry = findEntry(candidates, key, name);
-      return entry && !isEmpty(entry) ? [[key, entry]] : [];
+      return entry && !isAbsent(entry, key) ? [[key, entry]] : [];
     });
   if (exact.length === 0) return new Map(find(wanted));
   const found = new Map(find(exact));
   const missing = NEEDED.filter((keys) => !keys.some((key) => found.has(key))).flat();
   return new Map(find(wanted.filter((key) => found.has(key) || missing.includes(key))));
+}
+
+/** Those of the `keys` that are spelt exactly so and hold numbers other than zeros. Nothing here is an error. */
+export function nonzeroKeys(entries: readonly Entry[], keys: readonly string[]): string[] {
+  const isNonzero = (entry: Entry): boolean => {
+    if (entry.kind !== 'real' || isEmpty(entry)) return false;
+    try {
+      const value = entry.read();
+      return ('values' in value ? value.values : value.data).some((x) => x !== 0);
+    } catch (error) {
+      if (hasCode(error, 'bad-input', 'too-large')) return true;
+      throw error;
+    }
+  };
+  return keys.filter((key) => entries.some((entry) => keyOf(entry) === key && isNonzero(entry)));
 }
 
 /** The one matrix in a file that has none called `key`. */
@@ -105,14 +126,14 @@ export function onlyEntry(entries: readonly Entry[], key: string, name: string):
   );
 }
 
-export function toMatrix(entry: Entry, name: string): FileMatrix {
+export function toMatrix(entry: Entry, name: string, key = ''): FileMatrix {
   const where = locate(name, entry.path);
   if (entry.kind === 'malformed') throw badInput(`${where} ${entry.fault}`);
   if (entry.kind !== 'real') throw badInput(`${where} ${obstacles[entry.kind]}`);
   if (entry.shape.length > 2) {
     throw badInput(`${where} has ${entry.shape.length} dimensions: save it again as a matrix, with two`);
   }
-  if (isEmpty(entry)) throw badInput(`${where} is empty: save a matrix in it, or leave it out`);
+  if (isAbsent(entry, key)) throw badInput(`${where} is empty: save a matrix in it, or leave it out`);
   const value = entry.read();
   if (!('shape' in value)) return value;
   const [rows = 1, cols = 1] = value.shape;
