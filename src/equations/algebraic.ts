@@ -61,7 +61,7 @@ export function solveAlgebraic(
       return error as RiccatiError;
     });
     if (found instanceof RiccatiError) {
-      const rescued = await solveTwofold(solve, given, form.scales);
+      const rescued = await solveTwofold(solve, given, form.scales, found);
       if (!rescued) throw found;
       if (method === 'newton' && given.B.cols > 0) w.task.notice(HOMOTOPY_FAILED);
       return noticeAccuracy(solve, rescued);

@@ -57,7 +57,7 @@ function gather(name: Name, inputs: string[], lowRank: boolean): Gathered {
   if (single.has('Q') || contained.has('Q')) contained.delete('C');
   const input = Object.fromEntries([...contained, ...single]) as unknown as RiccatiInput;
   const [container] = containers;
-  const notices = [];
+  const notices: string[] = [];
   if (others.has('D') && names.includes('B') && input.C !== undefined) {
     notices.push(
       `${container} has a D, which is not used: the cost weighs Cx, not Cx + Du. For that, give S = CᵀD and add DᵀD to R.`,

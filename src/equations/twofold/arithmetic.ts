@@ -35,15 +35,14 @@ export function addMultiple(y: Line, high: number, low: number, x: Line, count: 
   }
 }
 
-function single(value: Twofold): Line {
-  return { parts: Float64Array.of(value[0], value[1]), start: 0, step: 1 };
-}
+const scratch = new Float64Array(4);
+const [result, operand] = [0, 1].map((start) => ({ parts: scratch, start, step: 1 }));
 
 /** ab + c */
 export function multiplyAdd(a: Twofold, b: Twofold, c: Twofold = [0, 0]): Twofold {
-  const result = single(c);
-  addMultiple(result, a[0], a[1], single(b), 1);
-  return [result.parts[0], result.parts[1]];
+  [scratch[0], scratch[1], scratch[2], scratch[3]] = [c[0], c[1], b[0], b[1]];
+  addMultiple(result, a[0], a[1], operand, 1);
+  return [scratch[0], scratch[1]];
 }
 
 export function negated([high, low]: Twofold): Twofold {

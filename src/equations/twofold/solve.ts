@@ -1,5 +1,5 @@
 // An algebraic equation in double-double: X from float64 refined, or, where float64 finds none, a solve afresh.
-import { RiccatiError, unlessBreakdown } from '../../core/errors.js';
+import { hasCode, RiccatiError, unlessBreakdown } from '../../core/errors.js';
 import type { Matrix } from '../../core/matrix.js';
 import type { Tile } from '../../dense/tile.js';
 import { inWorkspace, type Workspace } from '../../dense/workspace.js';
@@ -7,7 +7,12 @@ import { schurSolver } from '../bartels-stewart.js';
 import { remainderAt, uploadEquation } from '../equation.js';
 import { iterativeSolver, type LinearSolver, type Solve } from '../newton.js';
 import { inFast } from '../precisions.js';
-import { type AlgebraicSolution, LARGEST_SCHUR_ORDER, type StandardSolution } from '../riccati.js';
+import {
+  type AlgebraicSolution,
+  LARGEST_SCHUR_ORDER,
+  SMALL_ORDER,
+  type StandardSolution,
+} from '../riccati.js';
 import { reciprocals, rescaled } from '../scaling.js';
 import { isStable } from '../stability.js';
 import { doublingStarts, measureScales } from '../starts.js';
@@ -16,8 +21,11 @@ import { asGiven, basisOf, type GivenEquation, similar, twofoldForm } from './fo
 import { refine } from './refine.js';
 import { lyapunovSensitivity, riccatiSensitivity, type Subject } from './robustness.js';
 
-/** Up to this order the iterations may run in double-double too, which then takes up to a minute. */
-const LARGEST_TWOFOLD_ORDER = 200;
+/**
+ * Up to these orders the iterations may run in double-double too. An equation that seems to have no solution is not
+ * worth the minute that the larger one can take.
+ */
+const LARGEST_ORDER = { likelySolvable: 300, otherwise: SMALL_ORDER };
 
 /** An error that leaves nothing to try for. */
 const ACCURATE = 1e-13;
@@ -39,6 +47,8 @@ interface Route {
 
 /** The solution that was found belongs to the data's rounding, so no other route need be tried. */
 const FRAGILE = 'fragile';
+
+type InFloat64 = StandardSolution | RiccatiError;
 
 type Outcome = AlgebraicSolution | typeof FRAGILE | undefined;
 
@@ -117,7 +127,7 @@ function follow(subject: Subject, route: Route): Promise<Outcome> {
 }
 
 /** The routes, cheapest first. In float32 there is one, since what it cannot carry is left to the CPU. */
-function routesFor(solve: Solve, w: Workspace, subject: Subject, found?: StandardSolution): Route[] {
+function routesFor(solve: Solve, w: Workspace, subject: Subject, earlier: InFloat64): Route[] {
   const { fast, exact, iterations } = solve;
   const { equation } = subject.form;
   const n = equation.A.rows;
@@ -136,37 +146,37 @@ function routesFor(solve: Solve, w: Workspace, subject: Subject, found?: Standar
       start: async () => start(route.solve, equation, await measureScales(w, equation)),
     }));
   };
-  const first = found ? [from(found.X, found.bySchur)] : [];
-  if (fast !== exact) return first;
-  const inTwofold = n <= LARGEST_TWOFOLD_ORDER ? afresh(w, false) : [];
   const hasInputs = equation.B.cols > 0;
-  if (hasInputs && inTwofold.length > 0) return [...first, ...inTwofold];
+  const unlikely = earlier instanceof RiccatiError && !hasCode(earlier, 'not-converged');
+  const inTwofold = n <= LARGEST_ORDER[unlikely ? 'otherwise' : 'likelySolvable'] ? afresh(w, false) : [];
   // Only the Schur form solves a Lyapunov equation whose A is not stable.
-  const bySchur = !hasInputs || n <= LARGEST_SCHUR_ORDER;
-  if (!found) return [...afresh(exact, bySchur), ...inTwofold];
-  return [...first, ...(bySchur && !found.bySchur ? [from(found.X, true)] : []), ...inTwofold];
+  if (earlier instanceof RiccatiError)
+    return [...(hasInputs && n <= SMALL_ORDER ? [] : afresh(exact, !hasInputs)), ...inTwofold];
+  const first = from(earlier.X, earlier.bySchur);
+  if (fast !== exact) return [first];
+  const bySchur = !earlier.bySchur && (!hasInputs || (n > SMALL_ORDER && n <= LARGEST_SCHUR_ORDER));
+  return [first, ...(bySchur ? [from(earlier.X, true)] : []), ...inTwofold];
 }
 
 /**
  * The best solution that double-double gives, or nothing if there is none that outlasts the rounding of the data.
- * `scales` balance the equation, and `found` is what float64 made of its standard form, if anything.
+ * `scales` balance the equation, and `earlier` is what float64 made of its standard form.
  */
 export function solveTwofold(
   solve: Solve,
   given: GivenEquation,
   scales: Float64Array,
-  found?: StandardSolution,
+  earlier: InFloat64,
 ): Promise<AlgebraicSolution | undefined> {
   return inWorkspace(new TwofoldBackend(), solve.exact.task, async (w) => {
     const subject = { given, scales, form: twofoldForm(w, given, { scales }) };
     let best: Outcome;
-    for (const route of routesFor(solve, w, subject, found)) {
+    for (const route of routesFor(solve, w, subject, earlier)) {
       const outcome = await unlessBreakdown(follow(subject, route));
       best = better(best, outcome);
       if (isFinal(outcome)) break;
     }
-    if (best === FRAGILE) return undefined;
-    const onlyFloat32Tried = solve.fast !== solve.exact && !found?.bySchur;
-    return onlyFloat32Tried && !isFinal(best) ? undefined : best;
+    // What float32 corrections leave short of full accuracy is done again on the CPU.
+    return best === FRAGILE || (solve.fast !== solve.exact && !isFinal(best)) ? undefined : best;
   });
 }
