@@ -1,6 +1,6 @@
 // The dense algebraic solvers as users get them: float64 first, and double-double where that falls short.
 import { hasCode, isBreakdown, RiccatiError } from '../core/errors.js';
-import { singular, solveLyapunov } from './lyapunov.js';
+import { singular, solveStandardLyapunov } from './lyapunov.js';
 import type { Solve } from './newton.js';
 import {
   type AlgebraicSolution,
@@ -11,13 +11,12 @@ import {
   LARGEST_SCHUR_ORDER,
   type Method,
   noticeDigits,
-  SMALL_ORDER,
   stabilise,
 } from './riccati.js';
 import type { GivenEquation } from './twofold/form.js';
 import { solveTwofold } from './twofold/solve.js';
 
-/** A large equation is left as float64 solved it if the estimate of its error is below this, times its order. */
+/** An equation is left as float64 solved it if the estimate of its error is below this, times its order. */
 const ERROR_PER_UNKNOWN = 100 * Number.EPSILON;
 
 /** From this relative size, a loss of digits gets a notice. */
@@ -42,7 +41,7 @@ function noticeAccuracy(solve: Solve, solution: AlgebraicSolution): AlgebraicSol
 /**
  * The solution of a Lyapunov equation, which has no columns in B, or the stabilising one of a Riccati equation. In
  * float64 a residual is blind below its own rounding, and E⁻¹ rounds the equation itself. So unless the equation is
- * large and well-conditioned, X is refined against the given numbers in double-double.
+ * well-conditioned, X is refined against the given numbers in double-double.
  */
 export function solveAlgebraic(
   solve: Solve,
@@ -53,7 +52,8 @@ export function solveAlgebraic(
   const n = given.A.rows;
   return w.scope(async () => {
     const form = await checkedForm(w, given);
-    const attempt = given.B.cols > 0 ? stabilise(solve, form, method) : solveLyapunov(solve, form.equation);
+    const attempt =
+      given.B.cols > 0 ? stabilise(solve, form, method) : solveStandardLyapunov(solve, form.equation);
     const found = await attempt.catch((error: unknown) => {
       const isFinal =
         n > LARGEST_SCHUR_ORDER && hasCode(error, 'not-stabilizable', 'no-stabilizing-solution');
@@ -66,8 +66,8 @@ export function solveAlgebraic(
       if (method === 'newton' && given.B.cols > 0) w.task.notice(HOMOTOPY_FAILED);
       return noticeAccuracy(solve, rescued);
     }
-    const plain = n > SMALL_ORDER ? await inGivenForm(w, given, form, found) : undefined;
-    if (plain && plain.errorEstimate < n * ERROR_PER_UNKNOWN) return noticeAccuracy(solve, plain);
+    const plain = await inGivenForm(w, given, form, found);
+    if (plain.errorEstimate < n * ERROR_PER_UNKNOWN) return noticeAccuracy(solve, plain);
     const refined = await solveTwofold(solve, given, form.scales, found);
     if (!refined) throw given.B.cols > 0 ? illConditioned() : singular(given.discrete);
     return noticeAccuracy(solve, refined);

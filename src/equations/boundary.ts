@@ -15,8 +15,14 @@ function moduli(M: Matrix): Matrix {
   return { ...M, data: M.data.map(Math.abs) };
 }
 
-/** A diagonal matrix that bounds the residual at X together with the rounding in it. */
-async function residualBound(w: Workspace, equation: Equation, X: Tile, rest: Remainder): Promise<Tile> {
+/** A diagonal matrix that bounds the rounding in the residual at X, and with `whole` the residual too. */
+export async function residualBound(
+  w: Workspace,
+  equation: Equation,
+  X: Tile,
+  rest: Remainder,
+  whole = true,
+): Promise<Tile> {
   const tiles: Tile[] = [];
   for (const M of [equation.A, X, equation.Q, rest.K, rest.equation.R, rest.equation.Q])
     tiles.push(w.upload(moduli(await w.read(M))));
@@ -27,7 +33,7 @@ async function residualBound(w: Workspace, equation: Equation, X: Tile, rest: Re
     factors.reduceRight((vector, factor) => w.product(factor, vector), ones);
   const linear = equation.discrete ? [rowSums(A.T, P, A), rowSums(P)] : [rowSums(A.T, P), rowSums(P, A)];
   const terms = w.sum([w.sum(linear), rowSums(K.T, R, K), rowSums(Q)]);
-  const { data } = await w.read(w.sum([rowSums(left), terms.times(w.epsilon / 4)]));
+  const { data } = await w.read(w.sum([rowSums(left).times(Number(whole)), terms.times(w.epsilon / 4)]));
   return w.upload(fromFunction(n, n, (i, j) => (i === j ? data[i] : 0)));
 }
 

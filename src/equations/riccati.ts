@@ -68,14 +68,14 @@ export const SMALL_ORDER = 100;
 /** Past this order, a Schur form for each Newton step takes too long. */
 export const LARGEST_SCHUR_ORDER = 500;
 
-/** Newton's method to the end. It measures the condition of a large equation, which may then need no refinement. */
+/** Newton's method to the end. It measures the condition of the equation, which may then need no refinement. */
 export function finishInFloat64(
   solve: Solve,
   equation: Equation,
   X: Tile,
   given?: LinearSolver,
 ): Promise<NewtonEnd> {
-  const linearSolver = given ?? iterativeSolver(solve, equation.discrete, X.rows > SMALL_ORDER);
+  const linearSolver = given ?? iterativeSolver(solve, equation.discrete, true);
   return newtonSteps(solve, equation, X, { tolerance: AIM, linearSolver });
 }
 

@@ -1,6 +1,7 @@
 // Diagonal scalings by powers of two, which round nothing.
 import { fromFunction, type Matrix, maxAbs, transpose } from '../core/matrix.js';
-import { invert } from '../dense/factor.js';
+import { solve } from '../dense/factor.js';
+import type { Tile } from '../dense/tile.js';
 import type { Workspace } from '../dense/workspace.js';
 
 const MOST_PASSES = 100;
@@ -25,6 +26,11 @@ export function rowScales({ rows, cols, data }: Matrix): Float64Array {
   });
 }
 
+/** An X with XA near to I. Gauss–Jordan elimination is quicker, but can miss that by the condition number squared. */
+export function leftInverse(w: Workspace, A: Tile): Tile {
+  return w.scope(() => w.sum([solve(w, A.T, w.identity(A.rows)).T]));
+}
+
 /** The inverse, or nothing if M is singular to working precision however its rows and columns are scaled. */
 export async function checkedInverse(w: Workspace, M: Matrix): Promise<Matrix | undefined> {
   // Rows or columns first: the wrong order can hide a good scaling.
@@ -34,7 +40,7 @@ export async function checkedInverse(w: Workspace, M: Matrix): Promise<Matrix | 
     const cols = rowsFirst ? rowScales(transpose(rescaled(M, first))) : first;
     const result = await w.scope(async () => {
       const A = w.upload(rescaled(M, rows, cols));
-      const { inverse } = invert(w, A);
+      const inverse = leftInverse(w, A);
       const [a, b] = await w.norms(A, inverse);
       const x = w.upload(fromFunction(M.rows, 1, (i) => Math.sin(i + 1)));
       const [miss, size] = await w.norms(w.addProduct(w.sum([x]), inverse, w.product(A, x), -1), x);

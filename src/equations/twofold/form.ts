@@ -3,7 +3,7 @@ import { cholesky, hasPositiveDiagonal, invert, solveTriangle } from '../../dens
 import type { Tile } from '../../dense/tile.js';
 import type { Workspace } from '../../dense/workspace.js';
 import type { Equation } from '../equation.js';
-import { reciprocals, rescaled, rowScales } from '../scaling.js';
+import { leftInverse, reciprocals, rescaled, rowScales } from '../scaling.js';
 
 /** An equation as the user gave it. Where there is a C, Q is only the rounded CᵀC. */
 export interface GivenEquation extends Equation<Matrix> {
@@ -51,9 +51,7 @@ function balancedForm(w: Workspace, given: GivenEquation, d: Float64Array): Twof
     const diagonal = (scales: Float64Array): Tile =>
       w.upload(fromFunction(d.length, d.length, (i, j) => (i === j ? scales[i] : 0)));
     const rows = E ? rowScales(rescaled(E, undefined, d)) : reciprocals(d);
-    const F = E
-      ? w.product(invert(w, w.upload(rescaled(E, rows, d))).inverse, diagonal(rows))
-      : diagonal(rows);
+    const F = E ? w.product(leftInverse(w, w.upload(rescaled(E, rows, d))), diagonal(rows)) : diagonal(rows);
     const factor = C && w.upload(rescaled(C, undefined, d));
     const equation = {
       discrete,

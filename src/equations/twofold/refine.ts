@@ -1,5 +1,7 @@
 import { RiccatiError } from '../../core/errors.js';
 import type { Tile } from '../../dense/tile.js';
+import type { Workspace } from '../../dense/workspace.js';
+import { residualBound } from '../boundary.js';
 import { type Remainder, remainderAt } from '../equation.js';
 import { correct, type LinearSolver, type Solve } from '../newton.js';
 import { asGiven, type TwofoldForm } from './form.js';
@@ -67,5 +69,24 @@ export function refine(
       if (inAll <= SETTLED) break;
     }
     return { error, moved, rest };
+  });
+}
+
+/** The relative error of X that can hide in the rounding of its residual, even in double-double. */
+export function hiddenError(
+  w: Workspace,
+  form: TwofoldForm,
+  X: Tile,
+  rest: Remainder,
+  linearSolver: LinearSolver,
+): Promise<number> {
+  return w.scope(async () => {
+    if (rest.terms === 0) return 0;
+    const rounding = await residualBound(w, form.equation, X, rest, false);
+    const [hidden, x] = await w.norms(
+      asGiven(w, form, (await linearSolver(rest.equation.A, rounding)).X),
+      asGiven(w, form, X),
+    );
+    return hidden / x;
   });
 }

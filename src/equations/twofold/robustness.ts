@@ -10,6 +10,7 @@ import { trialWeight } from '../bartels-stewart.js';
 import { isClearByGramians, reachOf } from '../boundary.js';
 import { type Equation, type Remainder, remainderAt } from '../equation.js';
 import type { LinearSolver, Solve } from '../newton.js';
+import { eigenvalues } from '../schur.js';
 import {
   type Coordinates,
   type GivenEquation,
@@ -22,8 +23,11 @@ import { refine } from './refine.js';
 /** Each entry of the data is moved by up to this share of itself, so zeros stay. */
 const JITTER = 8 * Number.EPSILON;
 
-/** From this relative change of X under that jitter, X is put down to rounding. */
-const LARGEST_CHANGE = 0.5;
+/**
+ * From this relative change of X under that jitter, X is put down to rounding. A Riccati equation is held to more,
+ * since its solution comes with the claim that the loop is stable.
+ */
+const LARGEST_CHANGE = { lyapunov: 0.5, riccati: 0.05 };
 
 /** And so it is from this move of a pole, relative to its margin. */
 const LARGEST_POLE_MOVE = 0.1;
@@ -56,11 +60,12 @@ async function sensitivity(
   subject: Subject,
   changeUnder: (equation: Equation) => Promise<number>,
 ): Promise<number | undefined> {
+  const limit = LARGEST_CHANGE[subject.given.B.cols > 0 ? 'riccati' : 'lyapunov'];
   let largest = 0;
   for (const { seed, sign } of JITTERS) {
     const other = jittered(subject.given, seed, sign);
     largest = Math.max(largest, await w.scope(() => changeUnder(twofoldForm(w, other, subject).equation)));
-    if (!(largest < LARGEST_CHANGE)) return undefined;
+    if (!(largest < limit)) return undefined;
   }
   return (largest * Number.EPSILON) / 2 / JITTER;
 }
@@ -106,6 +111,16 @@ export function riccatiSensitivity(
   });
 }
 
+/** Whether two poles add up to 0 within their own rounding. No jitter shows that of an oscillator with a tiny diagonal. */
+async function hasMirroredPoles(w: Workspace, A: Tile): Promise<boolean> {
+  const poles = await eigenvalues(await w.read(A), w.task);
+  return poles.some(
+    ({ re, im }) =>
+      im !== 0 &&
+      poles.some((other) => Math.hypot(re + other.re, im + other.im) < (JITTER / 2) * Math.hypot(re, im)),
+  );
+}
+
 /** The same for a Lyapunov equation, which must be regular for a better reason than rounding, whatever its own Q. */
 export function lyapunovSensitivity(
   solve: Solve,
@@ -115,6 +130,7 @@ export function lyapunovSensitivity(
   const { exact: w } = solve;
   const { equation, F } = subject.form;
   return w.scope(async () => {
+    if (!equation.discrete && (await hasMirroredPoles(w, equation.A))) return undefined;
     const [Q, Y] = [w.upload(trialWeight(F.rows)), w.zeros(F.rows, F.rows)];
     const { error } = await refine(solve, { equation: { ...equation, Q }, F }, Y, solver);
     if (!(error < 1e-6)) return undefined;

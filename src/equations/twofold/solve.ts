@@ -18,7 +18,7 @@ import { isStable } from '../stability.js';
 import { doublingStarts, measureScales } from '../starts.js';
 import { TwofoldBackend } from './backend.js';
 import { asGiven, basisOf, type GivenEquation, similar, twofoldForm } from './form.js';
-import { refine } from './refine.js';
+import { hiddenError, refine } from './refine.js';
 import { lyapunovSensitivity, riccatiSensitivity, type Subject } from './robustness.js';
 
 /**
@@ -88,6 +88,8 @@ function finish(subject: Subject, route: Route, X: Tile): Promise<Outcome> {
         ? await riccatiSensitivity(w, subject, X, rest, solver)
         : await lyapunovSensitivity(route.solve, subject, solver);
     if (sensitivity === undefined) return fast === w ? FRAGILE : undefined;
+    const hidden = doubtful ? await hiddenError(w, form, X, rest, solver) : 0;
+    if (!(hidden < LARGEST_ERROR)) return undefined;
     const rounded = await w.read(asGiven(w, form, X));
     const { residual } = await remainderAt(w, uploadEquation(w, given), w.upload(rounded));
     if (!Number.isFinite(residual)) return undefined;
@@ -96,7 +98,7 @@ function finish(subject: Subject, route: Route, X: Tile): Promise<Outcome> {
       K: rescaled(await w.read(basis ? w.product(rest.K, basis.U) : rest.K), undefined, reciprocals(scales)),
       closedLoop: await w.read(doubtful && hasInputs ? await tamed(w, rest.equation.A, X) : rest.equation.A),
       residual,
-      errorEstimate: error + Number.EPSILON / 2,
+      errorEstimate: Math.max(error, hidden) + Number.EPSILON / 2,
       sensitivity,
       bySchur: route.bySchur && !hasInputs,
     };
