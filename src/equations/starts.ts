@@ -1,4 +1,5 @@
 // Ways to a stabilising first guess for an algebraic Riccati equation. Newton–Kleinman finishes any of them.
+import { RiccatiError } from '../core/errors.js';
 import { fromFunction } from '../core/matrix.js';
 import { isPositiveDefinite, lu, luSolve, solve as solveLinear } from '../dense/factor.js';
 import type { Tile } from '../dense/tile.js';
@@ -7,7 +8,7 @@ import { fixedPoint, type RiccatiMap } from './doubling.js';
 import { type Equation, remainderAt, withoutCrossTerm } from './equation.js';
 import { followHomotopy } from './homotopy.js';
 import { denseResolvent, stepBack } from './midpoint.js';
-import type { Solve } from './newton.js';
+import { newtonKleinman, type Solve } from './newton.js';
 import { inFast } from './precisions.js';
 
 /** Rough sizes of an equation's parts. */
@@ -107,6 +108,31 @@ export const doublingStarts: readonly Start[] = [
   byDoubling(1.07e-6, 1e-3, 2.377),
   byDoubling(1.31e3, 1, 1.553),
 ];
+
+/** Doubling in float64 is safe while the fastest pole of the closed loop is at most this many times ‖A‖. */
+const FASTEST_POLE = 1e4;
+
+/** Each stage lowers R by this factor, and so begins with a gain that is its root too large. */
+const PRICE_STEP = 16;
+
+/**
+ * For cheap control, where the rounding of BR⁻¹Bᵀ swamps the slow poles: from dearer inputs down to the true price,
+ * in stages. In continuous time and without S, a regulator stays stable however far its gain is raised.
+ */
+export const byDearerInputs: Start = (solve, equation, { pole, spread }) =>
+  solve.exact.scope(async () => {
+    const { exact: w } = solve;
+    const [a] = await w.norms(equation.A);
+    const factor = spread * (pole / (FASTEST_POLE * a)) ** 2;
+    if (!(factor > 1 && factor < Infinity))
+      throw new RiccatiError('not-converged', 'the inputs are not cheap');
+    const dearer = (by: number): Equation => ({ ...equation, R: w.sum([equation.R.times(by)]) });
+    const first = dearer(factor);
+    const X = await doublingStarts[1](solve, first, await measureScales(w, first));
+    for (let by = factor; by * PRICE_STEP > 1; by /= PRICE_STEP)
+      await newtonKleinman(solve, dearer(Math.max(by, 1)), X, { tolerance: 100 * w.epsilon });
+    return X;
+  });
 
 /** The homotopy from `stable` to A. By default it starts from A − σI, or in discrete time from zero. */
 export function byHomotopy(stable?: Tile): Start {

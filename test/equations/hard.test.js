@@ -1,9 +1,25 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { toRows } from '../../src/core/matrix.js';
+import { uploadEquation } from '../../src/equations/equation.js';
+import { noIterations } from '../../src/equations/newton.js';
+import { byDearerInputs, measureScales } from '../../src/equations/starts.js';
 import { care, dare, lqr, lyap } from '../../src/index.js';
-import { add, build, diag, distance, eye, inv, mul, randomMatrices, times, tr } from '../support/algebra.js';
-import { backends } from '../support/backends.js';
+import {
+  add,
+  build,
+  diag,
+  distance,
+  eye,
+  flat,
+  inv,
+  mul,
+  randomMatrices,
+  times,
+  tr,
+} from '../support/algebra.js';
+import { backends, onWorkspace } from '../support/backends.js';
 import { expectCode } from '../support/equations.js';
 import { trueSolution } from '../support/many-digits.js';
 import { expectAccurate, families, fixture, solvers, stored, withCondition } from './hard-support.js';
@@ -101,6 +117,17 @@ describe.each(backends)('hard equations on %s', (backend) => {
       { seed: 9, numRuns: onCpu ? 6 : 1, endOnFailure: true },
     ),
   );
+});
+
+it('the start from dearer inputs comes near the solution for cheap control', async () => {
+  const random = randomMatrices(2);
+  const [A, B, Q, R] = [random(8, 8), random(8, 2), eye(8), eye(2, 1e-14)];
+  const X = await onWorkspace('cpu', async (w) => {
+    const equation = uploadEquation(w, { discrete: false, A: flat(A), B: flat(B), Q: flat(Q), R: flat(R) });
+    const solve = { fast: w, exact: w, iterations: noIterations() };
+    return w.read(await byDearerInputs(solve, equation, await measureScales(w, equation)));
+  });
+  expect(distance(toRows(X), trueSolution({ A, B, Q, R }, false))).toBeLessThan(1e-8);
 });
 
 describe.each(backends)('a B with no columns, on %s', (backend) => {

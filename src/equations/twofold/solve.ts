@@ -4,7 +4,7 @@ import type { Matrix } from '../../core/matrix.js';
 import type { Tile } from '../../dense/tile.js';
 import { inWorkspace, type Workspace } from '../../dense/workspace.js';
 import { schurSolver } from '../bartels-stewart.js';
-import { remainderAt, uploadEquation } from '../equation.js';
+import { type Equation, remainderAt, uploadEquation } from '../equation.js';
 import { iterativeSolver, type LinearSolver, type Solve } from '../newton.js';
 import { inFast } from '../precisions.js';
 import {
@@ -15,17 +15,20 @@ import {
 } from '../riccati.js';
 import { reciprocals, rescaled } from '../scaling.js';
 import { isStable } from '../stability.js';
-import { doublingStarts, measureScales } from '../starts.js';
+import { byDearerInputs, doublingStarts, measureScales, type Start } from '../starts.js';
 import { TwofoldBackend } from './backend.js';
 import { asGiven, basisOf, type GivenEquation, similar, twofoldForm } from './form.js';
 import { hiddenError, refine } from './refine.js';
 import { lyapunovSensitivity, riccatiSensitivity, type Subject } from './robustness.js';
 
 /**
- * Up to these orders the iterations may run in double-double too. An equation that seems to have no solution is not
- * worth the minute that the larger one can take.
+ * Up to this order the iterations may run in double-double too. That can take minutes, which only a small equation
+ * or one that seems to have a solution is worth.
  */
-const LARGEST_ORDER = { likelySolvable: 300, otherwise: SMALL_ORDER };
+const LARGEST_ORDER = 300;
+
+/** Past this spread of the poles, float64 can take a slow mode for one that B does not reach. */
+const WIDEST_SPREAD = 1e6;
 
 /** An error that leaves nothing to try for. */
 const ACCURATE = 1e-13;
@@ -128,11 +131,34 @@ function follow(subject: Subject, route: Route): Promise<Outcome> {
   });
 }
 
+/** A start that runs wholly in `fast`, on the rounded equation. */
+function inFloat64(start: Start): Start {
+  return async (solve, { discrete, A, B, Q, R }, scales) => {
+    const job = async (w: Workspace, A: Tile, B: Tile, Q: Tile, R: Tile): Promise<{ X: Tile }> => ({
+      X: await start({ ...solve, exact: w }, { discrete, A, B, Q, R }, scales),
+    });
+    return (await inFast(solve, [A, B, Q, R], job)).X;
+  };
+}
+
+/** Whether the equation may have a solution, for all that float64 made of it. */
+async function isLikelySolvable(w: Workspace, equation: Equation, earlier: InFloat64): Promise<boolean> {
+  if (!(earlier instanceof RiccatiError) || hasCode(earlier, 'not-converged')) return true;
+  if (!hasCode(earlier, 'not-stabilizable')) return false;
+  const { spread } = await w.scope(() => measureScales(w, equation));
+  return spread > WIDEST_SPREAD && spread < Infinity;
+}
+
 /** The routes, cheapest first. In float32 there is one, since what it cannot carry is left to the CPU. */
-function routesFor(solve: Solve, w: Workspace, subject: Subject, earlier: InFloat64): Route[] {
+async function* routesFor(
+  solve: Solve,
+  w: Workspace,
+  subject: Subject,
+  earlier: InFloat64,
+): AsyncGenerator<Route> {
   const { fast, exact, iterations } = solve;
   const { equation } = subject.form;
-  const n = equation.A.rows;
+  const [n, hasInputs] = [equation.A.rows, equation.B.cols > 0];
   const on = (corrections: Workspace): Solve => ({ fast: corrections, exact: w, iterations });
   const from = (X: Matrix, bySchur: boolean): Route => ({
     solve: on(bySchur ? exact : fast),
@@ -140,24 +166,27 @@ function routesFor(solve: Solve, w: Workspace, subject: Subject, earlier: InFloa
     verified: true,
     start: async () => w.upload(X),
   });
-  const afresh = (corrections: Workspace, bySchur: boolean): Route[] => {
-    const route = { solve: on(corrections), bySchur, verified: false };
-    if (equation.B.cols === 0) return [{ ...route, start: async () => w.zeros(n, n) }];
-    return doublingStarts.slice(0, 2).map((start) => ({
+  const starts = hasInputs ? doublingStarts.slice(0, 2) : [];
+  const afresh = (corrections: Workspace, ways: Start[]): Route[] => {
+    const route = { solve: on(corrections), bySchur: false, verified: false };
+    // Only the Schur form solves a Lyapunov equation whose A is not stable.
+    if (!hasInputs) return [{ ...route, bySchur: corrections === exact, start: async () => w.zeros(n, n) }];
+    return ways.map((start) => ({
       ...route,
       start: async () => start(route.solve, equation, await measureScales(w, equation)),
     }));
   };
-  const hasInputs = equation.B.cols > 0;
-  const unlikely = earlier instanceof RiccatiError && !hasCode(earlier, 'not-converged');
-  const inTwofold = n <= LARGEST_ORDER[unlikely ? 'otherwise' : 'likelySolvable'] ? afresh(w, false) : [];
-  // Only the Schur form solves a Lyapunov equation whose A is not stable.
-  if (earlier instanceof RiccatiError)
-    return [...(hasInputs && n <= SMALL_ORDER ? [] : afresh(exact, !hasInputs)), ...inTwofold];
-  const first = from(earlier.X, earlier.bySchur);
-  if (fast !== exact) return [first];
-  const bySchur = !earlier.bySchur && (!hasInputs || (n > SMALL_ORDER && n <= LARGEST_SCHUR_ORDER));
-  return [first, ...(bySchur ? [from(earlier.X, true)] : []), ...inTwofold];
+  if (earlier instanceof RiccatiError) {
+    const dearer = equation.discrete || equation.S ? [] : [inFloat64(byDearerInputs)];
+    yield* afresh(exact, n > SMALL_ORDER ? [...dearer, ...starts] : []);
+  } else {
+    yield from(earlier.X, earlier.bySchur);
+    if (fast !== exact) return;
+    if (!earlier.bySchur && (!hasInputs || (n > SMALL_ORDER && n <= LARGEST_SCHUR_ORDER)))
+      yield from(earlier.X, true);
+  }
+  if (n <= SMALL_ORDER || (n <= LARGEST_ORDER && (await isLikelySolvable(w, equation, earlier))))
+    yield* afresh(w, starts);
 }
 
 /**
@@ -173,7 +202,7 @@ export function solveTwofold(
   return inWorkspace(new TwofoldBackend(), solve.exact.task, async (w) => {
     const subject = { given, scales, form: twofoldForm(w, given, { scales }) };
     let best: Outcome;
-    for (const route of routesFor(solve, w, subject, earlier)) {
+    for await (const route of routesFor(solve, w, subject, earlier)) {
       const outcome = await unlessBreakdown(follow(subject, route));
       best = better(best, outcome);
       if (isFinal(outcome)) break;
