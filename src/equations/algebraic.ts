@@ -22,6 +22,9 @@ const ERROR_PER_UNKNOWN = 100 * Number.EPSILON;
 /** From this relative size, a loss of digits gets a notice. */
 const NOTABLE = 1e-8;
 
+/** Past this order double-double takes gigabytes and many minutes, which only a notable loss is worth. */
+const LARGE_ORDER = 2000;
+
 function noticeAccuracy(solve: Solve, solution: AlgebraicSolution): AlgebraicSolution {
   const { errorEstimate, residual, sensitivity = 0, K } = solution;
   const { task } = solve.exact;
@@ -67,7 +70,8 @@ export function solveAlgebraic(
       return noticeAccuracy(solve, rescued);
     }
     const plain = await inGivenForm(w, given, form, found);
-    if (plain.errorEstimate < n * ERROR_PER_UNKNOWN) return noticeAccuracy(solve, plain);
+    const enough = n > LARGE_ORDER ? NOTABLE : n * ERROR_PER_UNKNOWN;
+    if (plain.errorEstimate < enough) return noticeAccuracy(solve, plain);
     const refined = await solveTwofold(solve, given, form.scales, found);
     if (!refined) throw given.B.cols > 0 ? illConditioned() : singular(given.discrete);
     return noticeAccuracy(solve, refined);
