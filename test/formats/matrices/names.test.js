@@ -17,7 +17,8 @@ describe('finding matrices by name', () => {
     ['other letter case', '{"a": 1}', { A: [[1]] }],
     ['the exact name at any depth', '{"a": 1, "p": {"A": 2}}', { A: [[2]] }],
     ['no text in other letter case', '{"s": "note", "e": {"x": 1}}', {}],
-    ['no empty matrix', '{"E": [], "S": null, "B": [[], []]}', {}],
+    ['no empty matrix', '{"E": [], "S": null, "A": [[], []], "B": []}', {}],
+    ['a B that has rows and no columns', '{"B": [[], []]}', { B: [[], []] }],
     ['no stand-in for an empty one', '{"E": [], "e": 2, "old": {"E": 3}}', {}],
     ['what is in a struct called S', '{"S": {"A": 1}}', { A: [[1]] }],
   ])('takes %s', (_, text, matrices) => expect(read(text)).toEqual(matrices));
