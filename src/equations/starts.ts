@@ -1,13 +1,14 @@
 // Ways to a stabilising first guess for an algebraic Riccati equation. Newton–Kleinman finishes any of them.
+import { RiccatiError } from '../core/errors.js';
 import { fromFunction } from '../core/matrix.js';
 import { isPositiveDefinite, lu, luSolve, solve as solveLinear } from '../dense/factor.js';
 import type { Tile } from '../dense/tile.js';
 import type { Workspace } from '../dense/workspace.js';
 import { fixedPoint, type RiccatiMap } from './doubling.js';
-import { type Equation, remainderAt } from './equation.js';
+import { type Equation, remainderAt, withoutCrossTerm } from './equation.js';
 import { followHomotopy } from './homotopy.js';
 import { denseResolvent, stepBack } from './midpoint.js';
-import type { Solve } from './newton.js';
+import { newtonKleinman, type Solve } from './newton.js';
 import { inFast } from './precisions.js';
 
 /** Rough sizes of an equation's parts. */
@@ -44,14 +45,14 @@ async function growthRate(w: Workspace, n: number, apply: (x: Tile) => Tile): Pr
 
 async function poleSizes(w: Workspace, equation: Equation): Promise<Pick<Scales, 'pole' | 'spread'>> {
   const n = equation.A.rows;
-  const { A, B, Q, R } = (await remainderAt(w, equation, w.zeros(n, n))).equation;
+  const { A, B, Q, R } = withoutCrossTerm(w, equation);
   const hamiltonian = w.empty(2 * n, 2 * n);
   const blocks = [A, w.product(B, solveLinear(w, R, B.T), -1), Q.times(-1), A.T.times(-1)];
   hamiltonian.quarters(n).forEach((quarter, i) => w.assign(quarter, [blocks[i]]));
   const factors = lu(w, hamiltonian);
   const largest = (await growthRate(w, 2 * n, (x) => w.product(hamiltonian, x))) || 1;
   const least = 1 / (await growthRate(w, 2 * n, (x) => luSolve(w, factors, x)));
-  const spread = least > 1e-15 * largest ? largest / least : Infinity;
+  const spread = least > 4.5 * w.epsilon * largest ? largest / least : Infinity;
   return { pole: largest / Math.sqrt(spread < Infinity ? spread : 1e4), spread };
 }
 
@@ -84,7 +85,8 @@ function byDoubling(origin: number, extraWeight: number, detune: number): Start 
     solve.exact.scope(async () => {
       const { exact } = solve;
       const X0 = exact.identity(equation.A.rows, origin * scales.solution);
-      const rest = (await remainderAt(exact, equation, X0)).equation;
+      const rest =
+        origin === 0 ? withoutCrossTerm(exact, equation) : (await remainderAt(exact, equation, X0)).equation;
       const inputs = [rest.A, rest.B, exact.sum([rest.Q], extraWeight * scales.weight), rest.R];
       const { X, rounds } = await inFast(solve, inputs, (w, A, B, Q, R) =>
         fixedPoint(w, asMap(w, { ...rest, A, B, Q, R }, 2 / (detune * scales.pole)), {
@@ -107,6 +109,31 @@ export const doublingStarts: readonly Start[] = [
   byDoubling(1.31e3, 1, 1.553),
 ];
 
+/** Doubling in float64 is safe while the fastest pole of the closed loop is at most this many times ‖A‖. */
+const FASTEST_POLE = 1e4;
+
+/** Each stage lowers R by this factor, and so begins with a gain that is its root too large. */
+const PRICE_STEP = 16;
+
+/**
+ * For cheap control, where the rounding of BR⁻¹Bᵀ swamps the slow poles: from dearer inputs down to the true price,
+ * in stages. In continuous time and without S, a regulator stays stable however far its gain is raised.
+ */
+export const byDearerInputs: Start = (solve, equation, { pole, spread }) =>
+  solve.exact.scope(async () => {
+    const { exact: w } = solve;
+    const [a] = await w.norms(equation.A);
+    const factor = spread * (pole / (FASTEST_POLE * a)) ** 2;
+    if (!(factor > 1 && factor < Infinity))
+      throw new RiccatiError('not-converged', 'the inputs are not cheap');
+    const dearer = (by: number): Equation => ({ ...equation, R: w.sum([equation.R.times(by)]) });
+    const first = dearer(factor);
+    const X = await doublingStarts[1](solve, first, await measureScales(w, first));
+    for (let by = factor; by * PRICE_STEP > 1; by /= PRICE_STEP)
+      await newtonKleinman(solve, dearer(Math.max(by, 1)), X, { tolerance: 100 * w.epsilon });
+    return X;
+  });
+
 /** The homotopy from `stable` to A. By default it starts from A − σI, or in discrete time from zero. */
 export function byHomotopy(stable?: Tile): Start {
   return (solve, equation, scales) =>
@@ -114,7 +141,7 @@ export function byHomotopy(stable?: Tile): Start {
       const { exact: w } = solve;
       const { discrete, A, Q, S } = equation;
       const X = w.identity(A.rows, discrete ? scales.solution : 0);
-      const open = discrete ? equation : (await remainderAt(w, equation, X)).equation;
+      const open = discrete ? equation : withoutCrossTerm(w, equation);
       // A definite weight keeps every equation on the way solvable.
       const definite =
         !(discrete && S) && (await isPositiveDefinite(w, w.sum([open.Q], -1e-12 * scales.weight)));
