@@ -22,6 +22,7 @@ export type { MatrixInput } from './api/matrices.js';
 export { evaluateNumber, paperProblem, readMesh, readProblem } from './api/problem.js';
 export { differentialRiccati, periodicRiccati } from './api/varying.js';
 export type { PeriodicResult, VaryingOptions, VaryingResult } from './api/varying.js';
+export type { DiscreteInput, DiscretePeriodicResult, DiscreteResult } from './api/varying-discrete.js';
 export type { VaryingInput } from './api/varying-input.js';
 export type { Gain } from './control/gain/gain.js';
 export type { Feedback, Frame, Run } from './control/run.js';

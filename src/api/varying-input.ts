@@ -1,9 +1,7 @@
-import { CholeskyDecomposition, inverse, Matrix as SmallMatrix } from 'ml-matrix';
-import { fromSmall } from '../control/blocks.js';
+import { CholeskyDecomposition, inverse } from 'ml-matrix';
 import { badInput } from '../core/errors.js';
-import { addScaled, identity, type Matrix, norm, toRows } from '../core/matrix.js';
-import type { Workspace } from '../dense/workspace.js';
-import type { Sweep, VaryingSystem } from '../equations/varying/system.js';
+import { addScaled, identity, type Matrix, norm, toRows, transpose, zeros } from '../core/matrix.js';
+import { type SystemWithGain, thinProduct } from '../equations/varying/points.js';
 import { denseMatrix, type MatrixInput, squareMatrix, symmetricMatrix } from './matrices.js';
 
 /** A constant matrix, or a function of time. */
@@ -22,11 +20,9 @@ export interface VaryingInput {
 
 export interface CheckedSystem {
   /** With R folded into B. */
-  readonly system: VaryingSystem;
+  readonly system: SystemWithGain;
   readonly order: number;
   readonly start: number;
-  /** R⁻¹BᵀX at each time. */
-  gains(w: Workspace, solution: Sweep): Promise<Matrix[]>;
   checkPeriod(period: number): void;
 }
 
@@ -36,14 +32,21 @@ function overTime<Value>(
   input: VaryingMatrix,
   check: (label: string, value: unknown) => Value,
 ): (time: number) => Value {
-  if (typeof input === 'function')
-    return (time) => check(`${name}(${Number(time.toPrecision(6))})`, input(time));
-  const constant = check(name, input);
-  return () => constant;
+  if (typeof input !== 'function') {
+    const constant = check(name, input);
+    return () => constant;
+  }
+  return remembered((time) => check(`${name}(${Number(time.toPrecision(6))})`, input(time)));
 }
 
-function small({ rows, cols, data }: Matrix): SmallMatrix {
-  return SmallMatrix.from1DArray(rows, cols, data);
+/** The same function, which is not called twice in a row for one time. */
+function remembered<Value>(compute: (time: number) => Value): (time: number) => Value {
+  let last: { time: number; value: Value } | undefined;
+  return (time) => (last = last?.time === time ? last : { time, value: compute(time) }).value;
+}
+
+export function terminalWeight(terminal: MatrixInput | undefined, n: number): Matrix {
+  return terminal === undefined ? zeros(n, n) : symmetricMatrix('terminal', terminal, n, `A is ${n}×${n}`);
 }
 
 export function checkedSystem(input: VaryingInput): CheckedSystem {
@@ -57,33 +60,28 @@ export function checkedSystem(input: VaryingInput): CheckedSystem {
   const A = overTime('A', input.A, (name, value) => denseMatrix(name, value, { rows: n, cols: n }));
   const B = overTime('B', input.B, (name, value) => denseMatrix(name, value, { rows: n, cols: m }));
   const Q = overTime('Q', input.Q, (name, value) => symmetricMatrix(name, value, n, because));
-  // F with FFᵀ = R⁻¹.
-  const F = overTime('R', input.R ?? identity(m), (name, value) => {
+  // F with FᵀF = R⁻¹.
+  const F = overTime('R', input.R ?? identity(m), (name, value): Matrix => {
     const cholesky = new CholeskyDecomposition(toRows(symmetricMatrix(name, value, m, `B is ${n}×${m}`)));
     if (!cholesky.isPositiveDefinite()) throw badInput(`${name} is not positive definite`, 'R');
-    return inverse(cholesky.lowerTriangularMatrix).transpose();
+    return { rows: m, cols: m, data: Float64Array.from(inverse(cholesky.lowerTriangularMatrix).to1DArray()) };
   });
-  const system = {
+  const fold = remembered((time) => {
+    if (input.R === undefined) return { B: B(time), gain: transpose(B(time)) };
+    const rows = thinProduct(F(time), transpose(B(time)));
+    return { B: transpose(rows), gain: thinProduct(transpose(F(time)), rows) };
+  });
+  const varies = typeof input.B === 'function' || typeof input.R === 'function';
+  const system: SystemWithGain = {
     A,
     Q,
-    B: input.R === undefined ? B : (time: number) => fromSmall(small(B(time)).mmul(F(time))),
+    B: (time) => fold(varies ? time : start).B,
+    gain: (time) => fold(varies ? time : start).gain,
   };
   return {
     system,
     order: n,
     start,
-    async gains(w, { times, samples }) {
-      const gains: Matrix[] = [];
-      for (const [j, time] of times.entries()) {
-        const [factor, inputs, X] = [fromSmall(F(time)), system.B(time), samples[j]];
-        gains.push(
-          await w.scope(() =>
-            w.read(w.product(w.upload(factor), w.product(w.upload(inputs).T, w.upload(X)))),
-          ),
-        );
-      }
-      return gains;
-    },
     checkPeriod(period) {
       const times = [0.1371, 0.4523, 0.8117].map((share) => start + share * period);
       for (const name of ['A', 'B', 'Q'] as const) {

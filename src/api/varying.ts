@@ -1,20 +1,17 @@
+import { badInput } from '../core/errors.js';
 import { checkLimit, limits } from '../core/limits.js';
-import { toRows, zeros } from '../core/matrix.js';
+import { type Matrix, toRows } from '../core/matrix.js';
 import { Task } from '../core/task.js';
 import { onBackend } from '../dense/choice.js';
 import { cpuBackend } from '../dense/wasm/backend.js';
 import { checkDenseMemory } from '../equations/memory.js';
-import type { Iterations, Solve } from '../equations/newton.js';
+import { type Iterations, noIterations } from '../equations/newton.js';
 import { inPrecisions } from '../equations/precisions.js';
-import type { Method } from '../equations/riccati.js';
 import { eigenvalues, type Pole } from '../equations/schur.js';
-import { differentialByMidpoint } from '../equations/varying/doubling.js';
-import { differentialByNewton } from '../equations/varying/newton.js';
-import { gradingFor, trapezoidResidual } from '../equations/varying/accuracy.js';
-import { solvePeriodic } from '../equations/varying/periodic.js';
-import { solveToAccuracy } from '../equations/varying/refinement.js';
-import type { Sweep, TimeGrid } from '../equations/varying/system.js';
-import { type MatrixInput, symmetricMatrix } from './matrices.js';
+import { timeResolution, trapezoidResidual } from '../equations/varying/accuracy.js';
+import { ROUGH, solveByError, type SolvedInTime } from '../equations/varying/adaptive.js';
+import { solveByNewton, solveOnEqualSteps } from '../equations/varying/refinement.js';
+import type { MatrixInput } from './matrices.js';
 import {
   checkKeys,
   checkSolveOptions,
@@ -23,13 +20,22 @@ import {
   type SolveOptions,
   wholeNumber,
 } from './options.js';
-import { checkedSystem, type CheckedSystem, type VaryingInput } from './varying-input.js';
+import {
+  type DiscreteInput,
+  type DiscreteOptions,
+  type DiscretePeriodicResult,
+  type DiscreteResult,
+  discreteOverSteps,
+  discreteOverPeriod,
+  isDiscrete,
+} from './varying-discrete.js';
+import { checkedSystem, type CheckedSystem, terminalWeight, type VaryingInput } from './varying-input.js';
 
 /** The options of the solvers in time. */
 export interface VaryingOptions extends SolveOptions {
-  /** The number of time steps. By default it is doubled until the estimated error is below `tolerance`. */
+  /** A number of equal time steps, of second order. By default the steps are chosen by the error. */
   readonly steps?: number;
-  /** The relative error in time to aim for. Default: 1e-5. */
+  /** The relative error to aim for, in X and in K at each time. Default: 1e-5. */
   readonly tolerance?: number;
 }
 
@@ -41,8 +47,10 @@ export interface VaryingResult extends Provenance {
   readonly K: number[][][];
   /** The largest scaled residual of the trapezoidal rule between two times, in float64. */
   readonly residual: number;
-  /** The largest error of X over the largest X, estimated from a solve with half as many steps. */
+  /** The largest error of X or of K at any of the times, over its own size at that time. */
   readonly errorEstimate: number;
+  /** The same for the straight lines between the times. Every result has it. */
+  readonly interpolationError?: number;
   readonly iterations: Readonly<Iterations> & { readonly sweeps: number };
 }
 
@@ -56,88 +64,142 @@ export interface PeriodicResult extends VaryingResult {
   readonly poles?: Pole[];
 }
 
-async function solveInTime<Result extends Sweep & { sweeps?: number }>(
-  checked: CheckedSystem,
+/** Straight lines that err by less than this, or than the tolerance, get no notice. */
+const GOOD_LINES = 1e-3;
+
+function noticeErrors(task: Task, solved: SolvedInTime, steps: number | undefined, tolerance: number): void {
+  const { errorEstimate, interpolationError } = solved;
+  if (steps !== undefined) {
+    if (errorEstimate > ROUGH)
+      task.notice(`${steps} steps are too few: X or K may be wrong in its first digits.`);
+    return;
+  }
+  if (errorEstimate > tolerance) {
+    const error = errorEstimate.toExponential(0);
+    task.notice(
+      `After ${solved.points.length - 1} steps the estimated error is ${error}, above the tolerance.`,
+    );
+  }
+  if (interpolationError > Math.max(GOOD_LINES, 2 * tolerance, 2 * errorEstimate)) {
+    const error = interpolationError.toExponential(0);
+    task.notice(`The solution changes too fast for straight lines between the times, which err by ${error}.`);
+  }
+}
+
+async function solveInTime(
+  { system, start, order: n }: CheckedSystem,
+  { length, terminal }: { length: number; terminal?: Matrix },
   options: VaryingOptions,
-  more: string[],
-  interval: Omit<TimeGrid, 'steps'>,
-  solveOn: (solve: Solve, grid: TimeGrid, method: Method) => Promise<Result>,
-): Promise<{ common: VaryingResult; result: Result; task: Task }> {
-  const { choice, method } = checkSolveOptions(options, ['steps', 'tolerance', ...more]);
-  const { system, order: n } = checked;
-  if (options.tolerance !== undefined) positive('tolerance', options.tolerance);
-  if (options.steps !== undefined)
-    checkLimit(wholeNumber('steps', options.steps, 1), limits.riccatiSteps, 'steps');
+): Promise<{ common: VaryingResult; solved: SolvedInTime; task: Task }> {
+  const { choice, method } = checkSolveOptions(options, [
+    'steps',
+    'tolerance',
+    'discrete',
+    ...(terminal ? [] : ['poles']),
+  ]);
+  const { steps, tolerance = 1e-5 } = options;
+  positive('tolerance', tolerance);
+  if (steps !== undefined) checkLimit(wholeNumber('steps', steps, 1), limits.riccatiSteps, 'steps');
+  const interval = { start, length };
+  if (!(length > 1e3 * timeResolution(interval)))
+    throw badInput(
+      `an interval of ${length} is lost in the rounding of start: count time from nearer to it`,
+      'start',
+    );
   checkDenseMemory(n, cpuBackend(), true, 'reduce the model first');
+  const problem = {
+    system,
+    interval,
+    terminal,
+    stage: `${terminal ? 'Differential' : 'Periodic'} Riccati equation`,
+  };
   const task = new Task(options);
   const { result, backend } = await onBackend(choice, n, task, (chosen) =>
-    inPrecisions(chosen, task, async ({ fast, exact }) => {
-      const solved = await solveToAccuracy({ fast, exact }, { system, interval, solveOn }, method, options);
-      const K = await checked.gains(exact, solved);
-      return { solved, K, residual: await trapezoidResidual(exact, system, solved) };
+    inPrecisions(chosen, task, async (precisions) => {
+      const solve = { ...precisions, iterations: noIterations() };
+      const solved = await (steps !== undefined
+        ? solveOnEqualSteps(solve, problem, method, steps)
+        : (method === 'newton' ? solveByNewton : solveByError)(solve, problem, tolerance));
+      const sweep = {
+        times: solved.points.map(({ time }) => time),
+        samples: solved.points.map(({ X }) => X),
+      };
+      const residual = await trapezoidResidual(solve.exact, system, sweep);
+      return { solved, times: sweep.times, residual, iterations: solve.iterations };
     }),
   );
-  const { solved, K, residual } = result;
-  const { times, samples, errorEstimate, sweeps = 1 } = solved;
-  const iterations = { ...solved.iterations, sweeps };
+  const { solved, times, residual, iterations } = result;
+  const { points, errorEstimate, interpolationError, periodicity } = solved;
+  noticeErrors(task, solved, steps, tolerance);
   const common = {
     times,
-    X: samples.map(toRows),
-    K: K.map(toRows),
+    X: points.map(({ X }) => toRows(X)),
+    K: points.map(({ K }) => toRows(K)),
     residual,
     errorEstimate,
-    iterations,
+    interpolationError: Math.max(interpolationError, errorEstimate),
+    iterations: { ...iterations, sweeps: periodicity?.sweeps ?? 1 },
     backend,
     notices: task.notices,
   };
-  return { common, result: solved, task };
+  return { common, solved, task };
 }
 
+type Horizon = VaryingInput & { readonly horizon: number; readonly terminal?: MatrixInput };
+type Period = VaryingInput & { readonly period: number };
+type DiscreteHorizon = DiscreteInput & { readonly horizon?: number; readonly terminal?: MatrixInput };
+type DiscretePeriod = DiscreteInput & { readonly period?: number };
+type Discrete = { readonly discrete: true };
+type Poles = { readonly poles?: boolean };
+
+/** The recursion of xⱼ₊₁ = Aⱼxⱼ + Bⱼuⱼ, backwards over `horizon` steps from X = `terminal` (default 0). */
+export function differentialRiccati(
+  input: DiscreteHorizon,
+  options: DiscreteOptions & Discrete,
+): Promise<DiscreteResult>;
+export function differentialRiccati(
+  input: DiscreteHorizon & Discrete,
+  options?: DiscreteOptions,
+): Promise<DiscreteResult>;
 /** Solves Ẋ + AᵀX + XA − XBR⁻¹BᵀX + Q = 0 backwards over `horizon`, from X = `terminal` (default 0) at its end. */
+export function differentialRiccati(input: Horizon, options?: VaryingOptions): Promise<VaryingResult>;
 export async function differentialRiccati(
-  input: VaryingInput & { readonly horizon: number; readonly terminal?: MatrixInput },
+  given: Horizon | DiscreteHorizon,
   options: VaryingOptions = {},
-): Promise<VaryingResult> {
-  checkKeys('the equation', input, ['A', 'B', 'Q', 'R', 'start', 'horizon', 'terminal']);
+): Promise<VaryingResult | DiscreteResult> {
+  checkKeys('the equation', given, ['A', 'B', 'Q', 'R', 'start', 'horizon', 'terminal', 'discrete']);
+  if (isDiscrete(given, options)) return discreteOverSteps(given, options);
+  const input = given as Horizon;
   const length = positive('horizon', input.horizon);
   const checked = checkedSystem(input);
-  const { system, start, order: n } = checked;
-  const terminal =
-    input.terminal === undefined
-      ? zeros(n, n)
-      : symmetricMatrix('terminal', input.terminal, n, `A is ${n}×${n}`);
-  const stage = 'Differential Riccati equation';
-  const grading = options.steps === undefined ? gradingFor(system, { start, length }, terminal) : 0;
-  const { common } = await solveInTime(
-    checked,
-    options,
-    [],
-    { start, length, grading },
-    (solve, grid, method) =>
-      method === 'newton'
-        ? differentialByNewton(solve, system, grid, terminal, stage)
-        : differentialByMidpoint(solve.fast, system, grid, terminal, stage),
-  );
-  return common;
+  return (
+    await solveInTime(checked, { length, terminal: terminalWeight(input.terminal, checked.order) }, options)
+  ).common;
 }
 
+/** The stabilising periodic solution for xⱼ₊₁ = Aⱼxⱼ + Bⱼuⱼ, whose coefficients repeat after `period` steps. */
+export function periodicRiccati(
+  input: DiscretePeriod,
+  options: DiscreteOptions & Poles & Discrete,
+): Promise<DiscretePeriodicResult>;
+export function periodicRiccati(
+  input: DiscretePeriod & Discrete,
+  options?: DiscreteOptions & Poles,
+): Promise<DiscretePeriodicResult>;
 /** The stabilising periodic solution of Ẋ + AᵀX + XA − XBR⁻¹BᵀX + Q = 0, for coefficients of that `period`. */
+export function periodicRiccati(input: Period, options?: VaryingOptions & Poles): Promise<PeriodicResult>;
 export async function periodicRiccati(
-  input: VaryingInput & { readonly period: number },
-  options: VaryingOptions & { readonly poles?: boolean } = {},
-): Promise<PeriodicResult> {
-  checkKeys('the equation', input, ['A', 'B', 'Q', 'R', 'start', 'period']);
+  given: Period | DiscretePeriod,
+  options: VaryingOptions & Poles = {},
+): Promise<PeriodicResult | DiscretePeriodicResult> {
+  checkKeys('the equation', given, ['A', 'B', 'Q', 'R', 'start', 'period', 'discrete']);
+  if (isDiscrete(given, options)) return discreteOverPeriod(given, options);
+  const input = given as Period;
   const length = positive('period', input.period);
   const checked = checkedSystem(input);
   checked.checkPeriod(length);
-  const { system, start } = checked;
-  const { common, result, task } = await solveInTime(
-    checked,
-    options,
-    ['poles'],
-    { start, length },
-    (solve, grid, method) => solvePeriodic(solve, system, grid, method),
-  );
-  const poles = options.poles ? { poles: await eigenvalues(result.transition, task) } : {};
-  return { ...common, gap: result.gap, history: result.history, ...poles };
+  const { common, solved, task } = await solveInTime(checked, { length }, options);
+  const { gap, history, transition } = solved.periodicity!;
+  const poles = options.poles ? { poles: await eigenvalues(transition, task) } : {};
+  return { ...common, gap, history, ...poles };
 }

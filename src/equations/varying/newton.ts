@@ -106,9 +106,7 @@ function sweepBack(
   return w.scope(async () => {
     const sampler = new Sampler(w, system, X.rows, start);
     const slope = w.zeros(X.rows, X.rows);
-    const rounding =
-      (1e-9 * length * Math.exp(-(grid.grading ?? 0))) / steps +
-      8 * Number.EPSILON * (Math.abs(start) + length);
+    const rounding = (times ? 0 : (1e-9 * length) / steps) + 8 * Number.EPSILON * (Math.abs(start) + length);
     let remaining = length;
     await sampler.add(start + length, X);
     for (let taken = 0; remaining > 0; taken++) {
@@ -138,10 +136,8 @@ export function differentialByNewton(
   grid: TimeGrid,
   terminal: Matrix,
   stage: string,
+  times = grid.grading ? Array.from({ length: grid.steps + 1 }, (_, j) => gridTime(grid, j)) : undefined,
 ): Promise<Sweep> {
-  const times = grid.grading
-    ? Array.from({ length: grid.steps + 1 }, (_, j) => gridTime(grid, j))
-    : undefined;
   return solve.exact.scope(() => sweepBack(solve, system, grid, solve.exact.upload(terminal), stage, times));
 }
 
@@ -150,13 +146,12 @@ export function periodicByNewton(
   solve: Solve,
   system: VaryingSystem,
   grid: TimeGrid,
-  { guess, stage }: { guess: Matrix; stage: string },
+  { guess, stage, times }: { guess: Matrix; stage: string; times?: number[] },
 ): Promise<PeriodicSweep> {
   const { exact: w } = solve;
   return w.scope(async () => {
     const X = w.upload(guess);
     const history: number[] = [];
-    let times: number[] | undefined;
     while (history.length < MOST_SWEEPS) {
       const last = history.length === 0 ? '' : `, error ${history[history.length - 1].toExponential(1)}`;
       const { sweep, error, size } = await w.scope(async () => {

@@ -1,30 +1,37 @@
-import { isBreakdown, RiccatiError, unlessBreakdown } from '../../core/errors.js';
-import { identity, type Matrix, norm } from '../../core/matrix.js';
+// The periodic solution on a given grid, by either scheme of second order.
+import { unlessBreakdown } from '../../core/errors.js';
+import { identity, type Matrix } from '../../core/matrix.js';
 import type { Solve } from '../newton.js';
 import { type Method, solveRiccati } from '../riccati.js';
-import { isStable } from '../stability.js';
-import { monodromy, noticeGap, periodicByDoubling, type PeriodicSweep } from './doubling.js';
+import { largestNorms } from './accuracy.js';
+import { checkStable } from './closing.js';
+import { monodromy, periodicByDoubling, type PeriodicSweep } from './doubling.js';
 import { periodicByNewton } from './newton.js';
+import type { Interval } from './points.js';
 import type { TimeGrid, VaryingSystem } from './system.js';
 
 /** A multiple of I of about the size of the solution. */
-function scaledIdentity(system: VaryingSystem, { start, length }: TimeGrid): Matrix {
-  const times = [0.1, 0.37, 0.71].map((share) => start + share * length);
-  const [a, b, q] = (['A', 'B', 'Q'] as const).map((name) =>
-    Math.max(...times.map((time) => norm(system[name](time).data))),
+export function scaledIdentity(system: VaryingSystem, { start, length }: Interval): Matrix {
+  const [a, b, q] = largestNorms(
+    system,
+    [0.1, 0.37, 0.71].map((share) => start + share * length),
   );
   const scale = Math.sqrt(q) / b || (a + 1 / length) / (b * b);
   return identity(system.A(start).rows, scale < Infinity ? scale : 1);
 }
 
-async function verifiedPeriodic(
+/**
+ * The stabilising periodic solution, with the closed loop's transition over a period. Its periodicity and the
+ * closed loop are checked in float64, which also finishes what doubling found in float32. Newton's method keeps to
+ * `times`, if they are given.
+ */
+export async function periodicOnGrid(
   solve: Solve,
   system: VaryingSystem,
   grid: TimeGrid,
-  method: Method,
+  { method, stage, times }: { method: Method; stage: string; times?: number[] },
 ): Promise<PeriodicSweep & { transition: Matrix }> {
   const { fast, exact: w, iterations } = solve;
-  const stage = 'Periodic Riccati equation';
   let guess = scaledIdentity(system, grid);
   let solved: PeriodicSweep;
   if (method === 'newton') {
@@ -38,48 +45,13 @@ async function verifiedPeriodic(
     };
     // A periodic system can be stabilisable although its frozen one is not.
     guess = (await unlessBreakdown(solveRiccati(solve, frozen, method)))?.X ?? guess;
-    solved = await periodicByNewton(solve, system, grid, { guess, stage });
+    solved = await periodicByNewton(solve, system, grid, { guess, stage, times });
   } else {
     const rough = fast === w ? undefined : await periodicByDoubling(fast, system, grid, { guess, stage });
     solved = await periodicByDoubling(w, system, grid, { guess: rough?.X ?? guess, stage, aim: 1e-11 });
     iterations.doubling += solved.history.length + (rough?.history.length ?? 0);
   }
-  return w.scope(async () => {
-    const transition = await monodromy(w, system, grid, solved.X);
-    // A mode on the unit circle that Q misses leaves a multiplier as near to 1 as the iteration came to its limit.
-    if (!(await isStable(w, w.sum([transition.times(1 + 1e-6)]), true)))
-      throw new RiccatiError('not-converged', 'the closed loop is not stable');
-    noticeGap(w.task, solved);
-    return { ...solved, transition: await w.read(transition) };
-  });
-}
-
-/**
- * The stabilising periodic solution, with the closed loop's transition over a period. Its periodicity and the
- * closed loop are checked in float64, which also finishes what doubling found in float32.
- */
-export async function solvePeriodic(
-  solve: Solve,
-  system: VaryingSystem,
-  grid: TimeGrid,
-  method: Method,
-): ReturnType<typeof verifiedPeriodic> {
-  try {
-    return await verifiedPeriodic(solve, system, grid, method);
-  } catch (error) {
-    if (!isBreakdown(error) || solve.fast !== solve.exact) throw error;
-    const solves = (other: VaryingSystem): Promise<unknown> =>
-      unlessBreakdown(verifiedPeriodic(solve, other, grid, 'doubling'));
-    if (method === 'newton' && (await solves(system)))
-      throw new RiccatiError('not-converged', `${error.message}: use the doubling method`);
-    const Q = identity(system.A(grid.start).rows);
-    if (await solves({ ...system, Q: () => Q })) {
-      const cure = 'make Q positive semidefinite, and let it see every mode on the unit circle';
-      throw new RiccatiError('no-stabilizing-solution', `there is no stabilising periodic solution: ${cure}`);
-    }
-    throw new RiccatiError(
-      'not-stabilizable',
-      '(A, B) is not stabilisable: B does not reach a mode that is not stable; add or move an input',
-    );
-  }
+  const transition = await w.scope(async () => w.read(await monodromy(w, system, grid, solved.X)));
+  await checkStable(w, transition);
+  return { ...solved, transition };
 }

@@ -1,108 +1,145 @@
-// Chooses the number of time steps, and estimates the error that they leave.
-import { RiccatiError, unlessBreakdown } from '../../core/errors.js';
+// The schemes of second order, on equal steps or by the paper's method. Two of their grids can agree on a wrong
+// answer, since neither damps a stiff mode, so the judge of their error is the solution whose steps follow the error.
+import { isBreakdown, RiccatiError } from '../../core/errors.js';
 import { checkLimit } from '../../core/limits.js';
-import type { Task } from '../../core/task.js';
-import { type Iterations, noIterations, type Solve } from '../newton.js';
-import type { Precisions } from '../precisions.js';
+import type { Workspace } from '../../dense/workspace.js';
+import { noIterations, type Solve } from '../newton.js';
 import type { Method } from '../riccati.js';
-import { checkNoEscape, distanceBetween, samplingError } from './accuracy.js';
-import type { Sweep, TimeGrid, VaryingSystem } from './system.js';
+import { timeResolution } from './accuracy.js';
+import {
+  chartCourse,
+  type Course,
+  estimateFrom,
+  type InTime,
+  PANEL_SHARE,
+  type Periodicity,
+  ROUGH,
+  type SolvedInTime,
+} from './adaptive.js';
+import { differentialByMidpoint } from './doubling.js';
+import { differentialByNewton } from './newton.js';
+import { periodicOnGrid } from './periodic.js';
+import { lineError, type Point, pointAt, pointError, sizesNearby } from './points.js';
+import { follow } from './route.js';
+import { MOST_ENTRIES } from './survey.js';
+import type { Sweep } from './system.js';
 
-/** A number of steps, or else the relative error to aim for. */
-export interface Accuracy {
-  readonly steps?: number;
-  readonly tolerance?: number;
-}
-
-/** An equation over an interval, and how it is solved on one grid. */
-export interface OverInterval<Result> {
-  readonly system: VaryingSystem;
-  readonly interval: Omit<TimeGrid, 'steps'>;
-  solveOn(solve: Solve, grid: TimeGrid, method: Method): Promise<Result>;
-}
-
-/** A prime, so that the grids do not beat with a coefficient that repeats a whole number of times. */
-const FIRST_STEPS = 37;
 const MOST_AUTOMATIC_STEPS = 2 ** 14;
-/** An estimated error above this leaves few digits to trust. */
-const ROUGH = 0.01;
-/** The most numbers that a result may hold. */
-const MOST_ENTRIES = 2 ** 26;
 
-/** A solution on one grid. `doubt` is an error that comparing it with a coarser grid would not show. */
-type OnGrid<Result> = Result & { readonly doubt: number };
+/** `lenientError` is against the sizes nearby: a step that leaves zero keeps its relative error however short it is. */
+type Judged = SolvedInTime & { readonly lenientError: number };
 
-/** Solves on finer and finer grids, or on the one asked for and one half as fine, and estimates the error from the last two. */
-async function refine<Result extends Sweep>(
-  { steps, tolerance = 1e-5 }: Accuracy,
-  n: number,
-  task: Task,
-  solveOn: (steps: number, onlyToCompare: boolean) => Promise<OnGrid<Result>>,
-): Promise<Result & { errorEstimate: number }> {
-  const estimate = (rough: OnGrid<Result> | undefined, fine: OnGrid<Result>, ratio: number): number =>
-    rough
-      ? Math.max(
-          fine.doubt,
-          rough.doubt / ratio ** 2,
-          distanceBetween(rough, fine) / Math.abs(ratio ** 2 - 1),
-        )
-      : 1;
-  if (steps !== undefined) {
-    const result = await solveOn(steps, false);
-    const other = steps > 1 ? Math.floor(steps / 2) : 2;
-    const errorEstimate = estimate(await unlessBreakdown(solveOn(other, true)), result, steps / other);
-    if (!Number.isFinite(errorEstimate)) throw new RiccatiError('not-converged', 'the solution overflows');
-    if (errorEstimate > ROUGH) task.notice(`${steps} steps are too few: X may be wrong in its first digits.`);
-    return { ...result, errorEstimate };
-  }
-  const most = Math.min(MOST_AUTOMATIC_STEPS, MOST_ENTRIES / (n * n));
-  let rough = await unlessBreakdown(solveOn(FIRST_STEPS, true));
-  for (let count = 2 * FIRST_STEPS; count <= most; count *= 2) {
-    // A breakdown on a coarse grid may be the grid's fault. On two finer ones in a row it is the equation's.
-    const result: OnGrid<Result> | undefined =
-      rough || count < 16 * FIRST_STEPS
-        ? await unlessBreakdown(solveOn(count, false))
-        : await solveOn(count, false);
-    const errorEstimate = result ? estimate(rough, result, 2) : 1;
-    if (result && errorEstimate <= (2 * count > most ? Math.max(ROUGH, tolerance) : tolerance)) {
-      if (errorEstimate > tolerance)
-        task.notice(
-          `After ${count} steps the estimated error is ${errorEstimate.toExponential(0)}, above the tolerance.`,
-        );
-      return { ...result, errorEstimate };
-    }
-    rough = result;
-  }
-  throw new RiccatiError(
-    'not-converged',
-    'the error in time stays large: the solution overflows, or the coefficients change too fast for the interval; shorten it',
+/** The errors at the points and half way between them. */
+async function judge(
+  w: Workspace,
+  { system, interval }: InTime,
+  course: Course,
+  points: Point[],
+): Promise<Judged> {
+  const sizesAt = sizesNearby(course.points, interval);
+  let [error, lenientError, interpolationError] = [0, 0, 0];
+  // Twice the index of the next point to judge. An odd number stands for a middle.
+  let place = 2 * (points.length - 1);
+  const ends = await w.scope(() =>
+    follow(w, system, course.legs, w.upload(course.terminal), {
+      fine: true,
+      async visit({ ladder, step, X, to }) {
+        for (; place >= 0; place--) {
+          const [a, b] = [points[Math.floor(place / 2)], points[Math.ceil(place / 2)]];
+          const time = (a.time + b.time) / 2;
+          if (time < to.time) break;
+          if (a !== b && b.time - a.time < 16 * timeResolution(interval)) continue;
+          const truth = pointAt(system, time, await w.scope(() => w.read(ladder.backTo(X, step, time))));
+          const lenient = lineError(a, b, truth, sizesAt(truth));
+          interpolationError = Math.max(interpolationError, lenient);
+          if (a === b)
+            [error, lenientError] = [Math.max(error, pointError(a, truth)), Math.max(lenientError, lenient)];
+        }
+      },
+    }),
   );
+  const doubt = estimateFrom(course.points, ends);
+  return {
+    points,
+    errorEstimate: error + doubt,
+    lenientError,
+    interpolationError: interpolationError + doubt,
+  };
 }
 
-export function solveToAccuracy<Result extends Sweep>(
-  { fast, exact }: Precisions,
-  { system, interval, solveOn }: OverInterval<Result>,
+async function solveOn(
+  solve: Solve,
+  problem: InTime,
+  course: Course,
   method: Method,
-  accuracy: Accuracy,
-): Promise<Result & { errorEstimate: number; iterations: Iterations }> {
-  const n = system.A(interval.start).rows;
-  checkLimit(
-    (accuracy.steps ?? 2 * FIRST_STEPS) * n * n,
-    MOST_ENTRIES,
-    'the number of entries of X over all steps',
-  );
-  const inFloat64 = (): Solve => ({ exact, fast: exact, iterations: noIterations() });
-  return refine(accuracy, n, exact.task, async (steps, onlyToCompare) => {
-    // The solve to compare with runs in float64, so that the estimate includes the rounding of float32.
-    const solve = { ...inFloat64(), fast: onlyToCompare ? exact : fast };
-    const grid = { ...interval, steps };
-    const sweep = await solveOn(solve, grid, method);
-    await checkNoEscape(exact, system, sweep);
-    // Steps that Algorithm 3 halved by itself can be the same on both grids, so the other method is the judge.
-    const judge =
-      sweep.times.length > steps + 1 &&
-      (await solveOn(inFloat64(), { ...grid, steps: 3 * steps }, 'doubling'));
-    const doubt = Math.max(samplingError(system, grid), judge ? distanceBetween(sweep, judge) : 0);
-    return { ...sweep, doubt, iterations: solve.iterations };
-  });
+  { steps, times }: { steps: number; times?: number[] },
+): Promise<Judged> {
+  const { system, interval, terminal, stage } = problem;
+  const grid = { ...interval, steps };
+  let sweep: Sweep;
+  let periodicity: Periodicity | undefined;
+  try {
+    if (!terminal) sweep = periodicity = await periodicOnGrid(solve, system, grid, { method, stage, times });
+    else if (method === 'newton')
+      sweep = await differentialByNewton(solve, system, grid, terminal, stage, times);
+    else sweep = await differentialByMidpoint(solve.fast, system, grid, terminal, stage);
+    const points = sweep.times.map((time, j) => pointAt(system, time, sweep.samples[j]));
+    if (!points.every(({ sizes }) => Number.isFinite(sizes[0] + sizes[1])))
+      throw new RiccatiError('not-converged', 'the solution overflows');
+    return { ...(await judge(solve.exact, problem, course, points)), periodicity };
+  } catch (error) {
+    if (!isBreakdown(error)) throw error;
+    // The course has shown that there is a solution.
+    const cure =
+      method === 'newton' ? 'use the doubling method' : 'take more steps, or leave them to the solver';
+    throw new RiccatiError(
+      'not-converged',
+      `on ${steps} steps ${error.message.replace(/: .*/, '')}: ${cure}`,
+    );
+  }
+}
+
+function chartInFloat64({ exact }: Solve, problem: InTime, tolerance: number): Promise<Course> {
+  return chartCourse({ exact, fast: exact, iterations: noIterations() }, problem, PANEL_SHARE * tolerance);
+}
+
+export async function solveOnEqualSteps(
+  solve: Solve,
+  problem: InTime,
+  method: Method,
+  steps: number,
+): Promise<SolvedInTime> {
+  const entries = problem.system.A(problem.interval.start).data.length;
+  checkLimit(steps * entries, MOST_ENTRIES, 'the number of entries of X over all steps');
+  const course = await chartInFloat64(solve, problem, 0.1 / steps ** 2);
+  return solveOn(solve, problem, course, method, { steps });
+}
+
+/** The paper's method on the course's steps, each cut into as many pieces as the tolerance needs. */
+export async function solveByNewton(solve: Solve, problem: InTime, tolerance: number): Promise<SolvedInTime> {
+  const course = await chartInFloat64(solve, problem, tolerance / 10);
+  const ends = course.points.map(({ time }) => time).reverse();
+  const mostSteps = Math.min(MOST_AUTOMATIC_STEPS, MOST_ENTRIES / course.terminal.data.length);
+  const mostPieces = Math.max(1, Math.floor(mostSteps / (ends.length - 1)));
+  for (let pieces = 1; ;) {
+    const times = ends.flatMap((time, j) =>
+      j === 0
+        ? time
+        : Array.from({ length: pieces }, (_, i) => time - ((pieces - 1 - i) / pieces) * (time - ends[j - 1])),
+    );
+    const solved = await solveOn(solve, problem, course, 'newton', { steps: times.length - 1, times });
+    const { lenientError, errorEstimate } = solved;
+    // The error falls with the square of the step.
+    const needed =
+      pieces * Math.sqrt((errorEstimate < 100 * lenientError ? errorEstimate : lenientError) / tolerance);
+    if (needed <= pieces) return solved;
+    if (pieces === mostPieces) {
+      if (lenientError <= Math.max(ROUGH, tolerance)) return solved;
+      throw new RiccatiError(
+        'not-converged',
+        `after ${times.length - 1} steps the error in time is still large: use the doubling method`,
+      );
+    }
+    pieces = Math.min(mostPieces, Math.ceil(1.3 * needed));
+  }
 }

@@ -1,0 +1,178 @@
+// The equation in time with steps chosen by the error: a rough solution finds the route, a fine one follows it, and
+// their difference is the estimate.
+import { RiccatiError, unlessBreakdown } from '../../core/errors.js';
+import { addScaled, identity, type Matrix } from '../../core/matrix.js';
+import type { Solve } from '../newton.js';
+import { checkStable, type Closed, closePeriod, diagnosed, relativeDistance } from './closing.js';
+import { periodicByDoubling } from './doubling.js';
+import { withLines } from './lines.js';
+import { scaledIdentity } from './periodic.js';
+import {
+  type Interval,
+  largestError,
+  type Point,
+  pointAt,
+  pointError,
+  type SystemWithGain,
+} from './points.js';
+import { follow } from './route.js';
+import { type Route, survey } from './survey.js';
+
+/** An equation over a horizon, or without `terminal` over a period. */
+export interface InTime {
+  readonly system: SystemWithGain;
+  readonly interval: Interval;
+  readonly terminal?: Matrix;
+  readonly stage: string;
+}
+
+/** What is known of a periodic solution beside its values. */
+export interface Periodicity {
+  readonly gap: number;
+  readonly history: number[];
+  readonly sweeps: number;
+  /** Of the closed loop, over the period. */
+  readonly transition: Matrix;
+}
+
+export interface SolvedInTime {
+  /** By ascending time. */
+  readonly points: Point[];
+  readonly errorEstimate: number;
+  readonly interpolationError: number;
+  readonly periodicity?: Periodicity;
+}
+
+/** A route with the rough solution on it, and the value at the end from which the fine one starts. */
+export interface Course extends Route {
+  readonly terminal: Matrix;
+  readonly closed?: Omit<Periodicity, 'gap'>;
+}
+
+/** An estimated error above this leaves few digits to trust. */
+export const ROUGH = 0.01;
+
+/** One panel's share of the tolerance, at first. */
+export const PANEL_SHARE = 0.1;
+const LEAST_PANEL_TOLERANCE = 1e-14;
+const MOST_ATTEMPTS = 3;
+const MOST_SURVEYS = 3;
+
+/** The midpoint steps that guess a periodic solution. A prime does not beat with a coefficient that repeats. */
+const GUESS_STEPS = 61;
+
+/** The error of the fine solution, from that of the rough one. Where both are rounding, either may be the larger. */
+export function estimateFrom(rough: readonly Point[], fine: readonly Point[]): number {
+  return 3 * largestError(rough, fine) + Number.EPSILON * fine.length;
+}
+
+function reporter({ exact }: Solve, stage: string): (fraction: number) => void {
+  return (fraction) => exact.task.progress(stage, fraction);
+}
+
+async function periodicCourse(solve: Solve, problem: InTime, tolerance: number): Promise<Course> {
+  const { fast, exact: w, iterations } = solve;
+  const { system, interval, stage } = problem;
+  const plain = scaledIdentity(system, interval);
+  const guessing = periodicByDoubling(
+    fast,
+    system,
+    { ...interval, steps: GUESS_STEPS },
+    { guess: plain, stage, aim: 1e-3 },
+  );
+  const guessed = await (fast === w ? unlessBreakdown(guessing) : guessing);
+  let guess = guessed?.X ?? plain;
+  // Coarse steps can miss that a mode is unstable. From a definite X, doubling does not.
+  if (guessed) addScaled(guess.data, 1e-10, plain.data);
+  const end = interval.start + interval.length;
+  const distance = (X: Matrix, truth: Matrix): number =>
+    pointError(pointAt(system, end, X), pointAt(system, end, truth));
+  const history = guessed?.history ?? [];
+  let sweeps = guessed?.sweeps ?? 0;
+  const close = async ({ legs }: Route, fine: boolean, aim: number): Promise<Closed<Point[]>> => {
+    const closed = await closePeriod(w, (X, loop) => follow(w, system, legs, X, { fine, loop }), {
+      guess,
+      aim,
+      distance,
+    });
+    history.push(...closed.history);
+    sweeps += closed.sweeps;
+    guess = closed.X;
+    return closed;
+  };
+  for (let surveys = 1; ; surveys++) {
+    const surveyed = guess;
+    const route = await survey(w, system, interval, guess, {
+      tolerance,
+      report: reporter(solve, `${stage}, choosing the steps`),
+    });
+    const rough = await close(route, false, tolerance);
+    // The route must be that of the solution, and not of a transient towards it.
+    if (surveys < MOST_SURVEYS && distance(surveyed, rough.X) > ROUGH) continue;
+    const { X, transition } = await close(route, true, 10 * tolerance);
+    await checkStable(w, transition);
+    iterations.doubling += history.length;
+    return {
+      ...route,
+      points: rough.kept,
+      terminal: X,
+      closed: { transition, history, sweeps: sweeps + surveys + 1 },
+    };
+  }
+}
+
+/** The course on which each panel adds an error of at most `tolerance`. */
+export async function chartCourse(solve: Solve, problem: InTime, tolerance: number): Promise<Course> {
+  const { system, interval, terminal, stage } = problem;
+  tolerance = Math.min(ROUGH * PANEL_SHARE, Math.max(tolerance, LEAST_PANEL_TOLERANCE));
+  if (terminal) {
+    const report = reporter(solve, `${stage}, choosing the steps`);
+    return { ...(await survey(solve.exact, system, interval, terminal, { tolerance, report })), terminal };
+  }
+  const Q = identity(system.A(interval.start).rows);
+  return diagnosed(solve, periodicCourse(solve, problem, tolerance), () =>
+    periodicCourse(solve, { ...problem, system: { ...system, Q: () => Q } }, ROUGH * PANEL_SHARE),
+  );
+}
+
+/** Solves to a relative error of `tolerance` in X and in K at each time, or as near to that as rounding allows. */
+export async function solveByError(solve: Solve, problem: InTime, tolerance: number): Promise<SolvedInTime> {
+  const { system, interval, stage } = problem;
+  // A period is guessed on the chosen backend, and closed in float64.
+  const w = problem.terminal ? solve.fast : solve.exact;
+  const tooFine = (): RiccatiError =>
+    new RiccatiError('not-converged', 'float32 does not reach the tolerance');
+  for (let attempt = 1, share = PANEL_SHARE, earlier = Infinity; ; attempt++) {
+    const course = await chartCourse(solve, problem, share * tolerance);
+    if (w !== solve.exact && w.epsilon * course.points.length > 10 * tolerance) throw tooFine();
+    const report = reporter(solve, stage);
+    const { ends, points, interpolationError } = await withLines(
+      w,
+      system,
+      interval,
+      course,
+      course.terminal,
+      { tolerance, report },
+    );
+    const errorEstimate = estimateFrom(course.points, ends);
+    if (errorEstimate > tolerance) {
+      if (course.improvable && attempt < MOST_ATTEMPTS && errorEstimate < earlier / 2) {
+        [share, earlier] = [share * Math.max(1e-4, (0.2 * tolerance) / errorEstimate), errorEstimate];
+        continue;
+      }
+      if (w !== solve.exact) throw tooFine();
+      if (errorEstimate > Math.max(10 * ROUGH, tolerance)) {
+        const cure = 'raise R, or bring the weights and the states nearer in size';
+        throw new RiccatiError('not-converged', `the equation is too ill-conditioned for float64: ${cure}`);
+      }
+    }
+    points.reverse();
+    const gap = relativeDistance(points[points.length - 1].X, points[0].X);
+    return {
+      points,
+      errorEstimate,
+      interpolationError,
+      periodicity: course.closed && { ...course.closed, gap },
+    };
+  }
+}

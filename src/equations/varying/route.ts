@@ -1,0 +1,68 @@
+// A route is the panels and steps that a survey chose. Following it again takes no decisions.
+import type { Tile } from '../../dense/tile.js';
+import type { Workspace } from '../../dense/workspace.js';
+import type { ClosedLoop } from './closing.js';
+import { Ladder, type Step, timeAt } from './ladder.js';
+import type { Panel } from './panels.js';
+import { type Point, pointAt, type SystemWithGain } from './points.js';
+
+/** One panel's steps. They come in pairs of equal length, but for the single step across a jump. */
+export interface Leg {
+  readonly panel: Panel;
+  readonly steps: readonly Step[];
+  /** The level from which the rough ladder is built. */
+  readonly bottom: number;
+}
+
+/** A step that has been taken. `X` is the solution at `from`, the later of its ends. */
+export interface Taken {
+  readonly ladder: Ladder;
+  readonly step: Step;
+  readonly X: Tile;
+  readonly from: Point;
+  readonly to: Point;
+}
+
+export interface FollowOptions {
+  /** The fine solution has polynomials of higher degree than the rough one, and shorter exponential steps. */
+  readonly fine: boolean;
+  readonly loop?: ClosedLoop;
+  /** The level of the shortest steps that `visit` will take in a leg. */
+  readonly deepest?: (leg: Leg) => number;
+  readonly visit?: (taken: Taken) => Promise<void>;
+}
+
+export const ROUGH_NODES = 7;
+const FINE_NODES = 9;
+
+/** Takes X back along the legs, in place. Gives the solution at the steps' ends, by descending time. */
+export async function follow(
+  w: Workspace,
+  system: SystemWithGain,
+  legs: readonly Leg[],
+  X: Tile,
+  { fine, loop, deepest, visit }: FollowOptions,
+): Promise<Point[]> {
+  const points = [pointAt(system, legs[0].panel.end, await w.read(X))];
+  for (const leg of legs) {
+    const { panel, steps } = leg;
+    const top = steps.reduce((least, { level }) => Math.min(least, level), Infinity);
+    const shortest = steps.reduce((most, { level }) => Math.max(most, level), leg.bottom);
+    const rungs = fine
+      ? { nodes: FINE_NODES, top, bottom: Math.max(shortest + 1, deepest?.(leg) ?? 0) }
+      : { nodes: ROUGH_NODES, top, bottom: leg.bottom };
+    await w.scope(async () => {
+      const ladder = await Ladder.build(w, system, panel, rungs);
+      for (const step of steps) {
+        await w.scope(async () => {
+          const next = ladder.back(X, step, loop);
+          const to = pointAt(system, timeAt(panel, step.offset + 2 ** -step.level), await w.read(next));
+          await visit?.({ ladder, step, X, from: points[points.length - 1], to });
+          points.push(to);
+          w.replace(X, next);
+        });
+      }
+    });
+  }
+  return points;
+}

@@ -1,0 +1,232 @@
+// Chooses panels and steps by the error, in one backward sweep in float64.
+import { CholeskyDecomposition, Matrix as SmallMatrix } from 'ml-matrix';
+import { RiccatiError } from '../../core/errors.js';
+import { type Matrix, norm, transpose } from '../../core/matrix.js';
+import type { Workspace } from '../../dense/workspace.js';
+import { escapeError, timeResolution } from './accuracy.js';
+import { bottomLevel, Ladder, type Step, timeAt } from './ladder.js';
+import { type Panel, panelFinder } from './panels.js';
+import {
+  type Interval,
+  larger,
+  largestError,
+  lineError,
+  NEARBY,
+  type Point,
+  pointAt,
+  pointError,
+  type SystemWithGain,
+  thinProduct,
+} from './points.js';
+import { follow, type Leg, ROUGH_NODES } from './route.js';
+
+export interface Route {
+  readonly legs: Leg[];
+  /** The rough solution at the ends of the steps, by descending time. */
+  readonly points: Point[];
+  /** Whether a smaller tolerance would lessen its error. */
+  readonly improvable: boolean;
+}
+
+/** What the march over one panel hands to the next. */
+interface Front {
+  readonly point: Point;
+  /** The length of the last step, or 0 where a layer may begin. */
+  readonly stride: number;
+  /** How many more short pairs of steps may be spent on following the solution's shape. */
+  readonly spare: number;
+  /** How many more steps may be taken at all. */
+  readonly room: number;
+}
+
+/** A pair of steps follows the solution's shape if its middle is this near to the line between its ends. */
+export const FOLLOWED = 0.1;
+
+/** The most numbers that a result may hold. */
+export const MOST_ENTRIES = 2 ** 26;
+const MOST_STEPS = 2 ** 17;
+const MOST_PANELS = 2 ** 14;
+const MOST_JUMPS_IN_A_ROW = 64;
+
+/** A panel is given up once its steps have failed to double this often. */
+const PATIENCE = 16;
+
+/** An error above this is never put down to rounding. */
+const MOST_ROUNDING = 1e-3;
+
+/** The number of times that a result should not exceed just for the sake of straight lines between them. */
+export function affordableTimes(order: number): number {
+  return Math.max(64, Math.min(2 ** 15, MOST_ENTRIES / 4 / order ** 2));
+}
+
+function tooRestless(time: number): RiccatiError {
+  return new RiccatiError(
+    'too-large',
+    `the steps reach their limit at t = ${time.toPrecision(4)}: the coefficients or the solution change too fast ` +
+      'for the interval; shorten it, or raise the tolerance',
+  );
+}
+
+/**
+ * With an indefinite weight X can reach −∞, and a map passes through that pole and comes back finite. Over such a
+ * step k, BᵀXB starts below −1/k, and rises by more than 1/k.
+ */
+function mayPassPole(system: SystemWithGain, from: Point, to: Point): boolean {
+  const B = system.B(to.time);
+  const [before, after] = [from, to].map(({ X }) => thinProduct(thinProduct(transpose(B), X), B).data);
+  const k = 2 * (from.time - to.time);
+  return [before, before.map((value, i) => value - after[i])].every((data) => {
+    if (!(k * norm(data) >= 1)) return false;
+    const half = SmallMatrix.from1DArray(B.cols, B.cols, data).mul(k / 2);
+    return !new CholeskyDecomposition(
+      half.add(half.transpose()).add(SmallMatrix.eye(B.cols)),
+    ).isPositiveDefinite();
+  });
+}
+
+/** Crosses a panel in pairs of steps, which are halved and doubled so as to follow the solution's shape. */
+async function march(
+  w: Workspace,
+  system: SystemWithGain,
+  interval: Interval,
+  leg: Omit<Leg, 'steps'>,
+  front: Front,
+  tolerance: number,
+): Promise<{ steps: Step[]; points: Point[]; front: Front; stalled: boolean; failure?: RiccatiError }> {
+  const { panel, bottom } = leg;
+  const length = panel.end - panel.start;
+  const ladder = await Ladder.build(w, system, panel, { nodes: ROUGH_NODES, top: 1, bottom });
+  const back = async ({ X }: Point, step: Step): Promise<Point> =>
+    pointAt(
+      system,
+      timeAt(panel, step.offset + 2 ** -step.level),
+      await w.scope(() => w.read(ladder.back(w.upload(X), step))),
+    );
+  const deepest = Math.max(1, Math.floor(Math.log2(length / timeResolution(interval))));
+  const short = (2 * interval.length) / affordableTimes(front.point.X.rows);
+  const first = front.stride || Math.min(0.5 / panel.rate, (NEARBY * interval.length) / 2);
+  let level = Math.min(deepest, Math.max(1, Math.ceil(Math.log2(length / first) - 1e-9)));
+  let { point, spare } = front;
+  let failure: RiccatiError | undefined;
+  const [steps, points]: [Step[], Point[]] = [[], [point]];
+  let patience = panel.kind === 'smooth' ? PATIENCE : Infinity;
+  for (let offset = 0; offset < 1 && !failure && patience > 0;) {
+    const share = 2 ** -level;
+    const pair = [offset, offset + share].map((at) => ({ level, offset: at }));
+    const middle = await back(point, pair[0]);
+    const end = await back(middle, pair[1]);
+    // What leaves zero has the same shape however short the steps are.
+    const [x, k] = larger(middle.sizes, end.sizes);
+    const leavesZero = (matrix: Matrix, size: number): number =>
+      norm(matrix.data) < 1e-9 * size ? Infinity : size;
+    const bend = lineError(point, end, middle, [leavesZero(point.X, x), leavesZero(point.K, k)]);
+    const overflows = !Number.isFinite(x + k);
+    const broken = overflows || mayPassPole(system, point, middle) || mayPassPole(system, middle, end);
+    const affordable = (stride: number): boolean => spare > 0 || stride >= short;
+    if (level < deepest && (broken || (bend > FOLLOWED && affordable((share * length) / 2)))) {
+      level++;
+      continue;
+    }
+    if (overflows)
+      failure = new RiccatiError(
+        'not-converged',
+        `the solution overflows near t = ${point.time.toPrecision(4)}: shorten the interval`,
+      );
+    else if (broken) failure = escapeError(point.time);
+    else if (steps.length > front.room) throw tooRestless(point.time);
+    steps.push(...pair);
+    points.push(middle, end);
+    if (share * length < short) spare--;
+    const doubled = { level: level - 1, offset };
+    offset += 2 * share;
+    const mayDouble =
+      level > 1 && offset % (4 * share) === 0 && (bend < FOLLOWED / 4 || !affordable(share * length));
+    // A long step's map loses digits where the panel is too long for it, or where Q misses a growing mode.
+    if (mayDouble && pointError(await back(point, doubled), end) <= tolerance) level--;
+    else if (mayDouble && offset < 0.5) patience--;
+    point = end;
+  }
+  // A short panel says nothing against long steps.
+  const stride = level === 1 ? Math.max(length, front.stride) : length * 2 ** -level;
+  return {
+    steps,
+    points,
+    failure,
+    stalled: patience === 0,
+    front: { point, stride, spare, room: front.room - steps.length },
+  };
+}
+
+/**
+ * Finds a route on which each panel adds an error of at most `tolerance` to the rough solution, as far as rounding
+ * allows. That error is the difference from the fine solution over the panel.
+ */
+export async function survey(
+  w: Workspace,
+  system: SystemWithGain,
+  interval: Interval,
+  terminal: Matrix,
+  { tolerance, report }: { tolerance: number; report: (fraction: number) => void },
+): Promise<Route> {
+  const { start, length } = interval;
+  const findPanel = panelFinder(system, interval, Math.max(10 * tolerance, 1e-9));
+  const [legs, points]: [Leg[], Point[]] = [[], [pointAt(system, start + length, terminal)]];
+  const room = Math.min(MOST_STEPS, (2 * MOST_ENTRIES) / terminal.data.length);
+  let front: Front = { point: points[0], stride: 0, spare: affordableTimes(terminal.rows) / 4, room };
+  // In a power of two the times of the terminal layer are exact numbers.
+  let wanted = 2 ** Math.floor(Math.log2(length));
+  let [allowed, jumps, improvable] = [tolerance, 0, false];
+  let refused: { length: number; error: number } | undefined;
+  for (let tries = 0; front.point.time > start; tries++) {
+    const { time: end, X } = front.point;
+    if (tries > MOST_PANELS || jumps > MOST_JUMPS_IN_A_ROW) throw tooRestless(end);
+    const from = end - wanted < start + 16 * timeResolution(interval) ? start : end - wanted;
+    const found = findPanel(from, end);
+    const span = end - found.start;
+    const panel: Panel = span < 2 * timeResolution(interval) ? { ...found, kind: 'jump' } : found;
+    if (!Number.isFinite(panel.rate)) throw tooRestless(end);
+    const bottom = bottomLevel(panel, tolerance);
+    const along = (steps: Step[], fine: boolean): Promise<Point[]> =>
+      w.scope(() => follow(w, system, [{ panel, bottom, steps }], w.upload(X), { fine }));
+    if (panel.kind === 'jump') {
+      const steps = [{ level: 0, offset: 0 }];
+      const [, point] = await along(steps, false);
+      legs.push({ panel, bottom, steps });
+      points.push(point);
+      front = { ...front, point, stride: 0 };
+      jumps++;
+      continue;
+    }
+    const crossed = await w.scope(() =>
+      march(w, system, interval, { panel, bottom }, front, Math.max(3 * allowed, 1e-12)),
+    );
+    const isFinal = panel.kind === 'constant' || span < 64 * timeResolution(interval);
+    if (crossed.failure && isFinal) throw crossed.failure;
+    const error = isFinal
+      ? 0
+      : crossed.failure
+        ? Infinity
+        : largestError(crossed.points, await along(crossed.steps, true));
+    const factor = 0.8 * (allowed / error) ** (1 / ROUGH_NODES);
+    if (error > allowed) {
+      refused ??= { length: span, error };
+      wanted = span * Math.max(0.2, Math.min(0.5, factor));
+      // What much shorter panels do not lessen is rounding.
+      if (span < refused.length / 16 && error > refused.error / 32 && error < MOST_ROUNDING)
+        [allowed, wanted, refused] = [3 * Math.max(error, refused.error), refused.length, undefined];
+      continue;
+    }
+    if (crossed.stalled) {
+      wanted = span / 4;
+      continue;
+    }
+    legs.push({ panel, bottom, steps: crossed.steps });
+    for (const point of crossed.points.slice(1)) points.push(point);
+    improvable ||= panel.kind === 'smooth' && allowed === tolerance;
+    if (panel.start === from || factor < 2) wanted = span * Math.min(4, factor);
+    [front, refused, jumps] = [crossed.front, undefined, 0];
+    allowed = Math.max(tolerance, Math.min(allowed, 30 * error));
+    report(1 - (panel.start - start) / length);
+  }
+  return { legs, points, improvable };
+}
