@@ -10,6 +10,8 @@ import { inPrecisions } from '../equations/precisions.js';
 import { eigenvalues, type Pole } from '../equations/schur.js';
 import { timeResolution, trapezoidResidual } from '../equations/varying/accuracy.js';
 import { ROUGH, solveByError, type SolvedInTime } from '../equations/varying/adaptive.js';
+import { inInputFrame } from '../equations/varying/frame.js';
+import { GOOD_LINES } from '../equations/varying/lines.js';
 import { solveByNewton, solveOnEqualSteps } from '../equations/varying/refinement.js';
 import type { MatrixInput } from './matrices.js';
 import {
@@ -64,9 +66,6 @@ export interface PeriodicResult extends VaryingResult {
   readonly poles?: Pole[];
 }
 
-/** Straight lines that err by less than this, or than the tolerance, get no notice. */
-const GOOD_LINES = 1e-3;
-
 function noticeErrors(task: Task, solved: SolvedInTime, steps: number | undefined, tolerance: number): void {
   const { errorEstimate, interpolationError } = solved;
   if (steps !== undefined) {
@@ -117,9 +116,11 @@ async function solveInTime(
   const { result, backend } = await onBackend(choice, n, task, (chosen) =>
     inPrecisions(chosen, task, async (precisions) => {
       const solve = { ...precisions, iterations: noIterations() };
-      const solved = await (steps !== undefined
-        ? solveOnEqualSteps(solve, problem, method, steps)
-        : (method === 'newton' ? solveByNewton : solveByError)(solve, problem, tolerance));
+      const solved = await inInputFrame(problem, (turned) =>
+        steps !== undefined
+          ? solveOnEqualSteps(solve, turned, method, steps)
+          : (method === 'newton' ? solveByNewton : solveByError)(solve, turned, tolerance),
+      );
       const sweep = {
         times: solved.points.map(({ time }) => time),
         samples: solved.points.map(({ X }) => X),

@@ -20,11 +20,24 @@ export function timeResolution({ start, length }: Pick<TimeGrid, 'start' | 'leng
   return 4 * Number.EPSILON * Math.max(Math.abs(start), Math.abs(start + length));
 }
 
+/** A few times that are typical of the interval. They are far from any simple fraction of it. */
+export function sampleTimes({ start, length }: Pick<TimeGrid, 'start' | 'length'>): number[] {
+  return [0.0731, 0.2929, 0.5412, 0.6913, 0.9239].map((share) => start + share * length);
+}
+
 /** The largest norms of A, B and Q at these times. */
 export function largestNorms(system: VaryingSystem, times: readonly number[]): number[] {
   return (['A', 'B', 'Q'] as const).map((name) =>
     Math.max(...times.map((time) => norm(system[name](time).data))),
   );
+}
+
+/** Rounding leaves no digit of X or of K. That says nothing on whether there is a solution. */
+export class IllConditioned extends RiccatiError {
+  constructor() {
+    const cure = 'raise R, or bring the weights and the states nearer in size';
+    super('not-converged', `the equation is too ill-conditioned for float64: ${cure}`);
+  }
 }
 
 export function escapeError(time: number): RiccatiError {

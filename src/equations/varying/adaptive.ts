@@ -3,6 +3,7 @@
 import { RiccatiError, unlessBreakdown } from '../../core/errors.js';
 import { addScaled, identity, type Matrix } from '../../core/matrix.js';
 import type { Solve } from '../newton.js';
+import { IllConditioned, largestNorms, sampleTimes } from './accuracy.js';
 import { checkStable, type Closed, closePeriod, diagnosed, relativeDistance } from './closing.js';
 import { periodicByDoubling } from './doubling.js';
 import { withLines } from './lines.js';
@@ -15,7 +16,7 @@ import {
   pointError,
   type SystemWithGain,
 } from './points.js';
-import { follow } from './route.js';
+import { follow, type Grade } from './route.js';
 import { type Route, survey } from './survey.js';
 
 /** An equation over a horizon, or without `terminal` over a period. */
@@ -89,8 +90,8 @@ async function periodicCourse(solve: Solve, problem: InTime, tolerance: number):
     pointError(pointAt(system, end, X), pointAt(system, end, truth));
   const history = guessed?.history ?? [];
   let sweeps = guessed?.sweeps ?? 0;
-  const close = async ({ legs }: Route, fine: boolean, aim: number): Promise<Closed<Point[]>> => {
-    const closed = await closePeriod(w, (X, loop) => follow(w, system, legs, X, { fine, loop }), {
+  const close = async ({ legs }: Route, grade: Grade, aim: number): Promise<Closed<Point[]>> => {
+    const closed = await closePeriod(w, (X, loop) => follow(w, system, legs, X, { grade, loop }), {
       guess,
       aim,
       distance,
@@ -106,10 +107,10 @@ async function periodicCourse(solve: Solve, problem: InTime, tolerance: number):
       tolerance,
       report: reporter(solve, `${stage}, choosing the steps`),
     });
-    const rough = await close(route, false, tolerance);
+    const rough = await close(route, 'rough', tolerance);
     // The route must be that of the solution, and not of a transient towards it.
     if (surveys < MOST_SURVEYS && distance(surveyed, rough.X) > ROUGH) continue;
-    const { X, transition } = await close(route, true, 10 * tolerance);
+    const { X, transition } = await close(route, 'fine', 10 * tolerance);
     await checkStable(w, transition);
     iterations.doubling += history.length;
     return {
@@ -129,10 +130,12 @@ export async function chartCourse(solve: Solve, problem: InTime, tolerance: numb
     const report = reporter(solve, `${stage}, choosing the steps`);
     return { ...(await survey(solve.exact, system, interval, terminal, { tolerance, report })), terminal };
   }
-  const Q = identity(system.A(interval.start).rows);
-  return diagnosed(solve, periodicCourse(solve, problem, tolerance), () =>
-    periodicCourse(solve, { ...problem, system: { ...system, Q: () => Q } }, ROUGH * PANEL_SHARE),
-  );
+  return diagnosed(solve, periodicCourse(solve, problem, tolerance), () => {
+    // This weight asks for about the plant's own rate.
+    const [a, b] = largestNorms(system, sampleTimes(interval));
+    const Q = identity(system.A(interval.start).rows, b > 0 ? ((a + 1 / interval.length) / b) ** 2 : 1);
+    return periodicCourse(solve, { ...problem, system: { ...system, Q: () => Q } }, ROUGH * PANEL_SHARE);
+  });
 }
 
 /** Solves to a relative error of `tolerance` in X and in K at each time, or as near to that as rounding allows. */
@@ -142,7 +145,8 @@ export async function solveByError(solve: Solve, problem: InTime, tolerance: num
   const w = problem.terminal ? solve.fast : solve.exact;
   const tooFine = (): RiccatiError =>
     new RiccatiError('not-converged', 'float32 does not reach the tolerance');
-  for (let attempt = 1, share = PANEL_SHARE, earlier = Infinity; ; attempt++) {
+  let best: SolvedInTime | undefined;
+  for (let attempt = 1, share = PANEL_SHARE; attempt <= MOST_ATTEMPTS; attempt++) {
     const course = await chartCourse(solve, problem, share * tolerance);
     if (w !== solve.exact && w.epsilon * course.points.length > 10 * tolerance) throw tooFine();
     const report = reporter(solve, stage);
@@ -155,24 +159,18 @@ export async function solveByError(solve: Solve, problem: InTime, tolerance: num
       { tolerance, report },
     );
     const errorEstimate = estimateFrom(course.points, ends);
-    if (errorEstimate > tolerance) {
-      if (course.improvable && attempt < MOST_ATTEMPTS && errorEstimate < earlier / 2) {
-        [share, earlier] = [share * Math.max(1e-4, (0.2 * tolerance) / errorEstimate), errorEstimate];
-        continue;
-      }
-      if (w !== solve.exact) throw tooFine();
-      if (errorEstimate > Math.max(10 * ROUGH, tolerance)) {
-        const cure = 'raise R, or bring the weights and the states nearer in size';
-        throw new RiccatiError('not-converged', `the equation is too ill-conditioned for float64: ${cure}`);
-      }
+    const earlier = best?.errorEstimate ?? Infinity;
+    if (errorEstimate < earlier) {
+      const periodicity = course.closed && {
+        ...course.closed,
+        gap: relativeDistance(ends[0].X, ends[ends.length - 1].X),
+      };
+      best = { points: points.reverse(), errorEstimate, interpolationError, periodicity };
     }
-    points.reverse();
-    const gap = relativeDistance(points[points.length - 1].X, points[0].X);
-    return {
-      points,
-      errorEstimate,
-      interpolationError,
-      periodicity: course.closed && { ...course.closed, gap },
-    };
+    if (errorEstimate <= tolerance || !course.improvable || !(errorEstimate < earlier / 2)) break;
+    share *= Math.max(1e-4, (0.2 * tolerance) / errorEstimate);
   }
+  if (best && best.errorEstimate <= (w === solve.exact ? Math.max(10 * ROUGH, tolerance) : tolerance))
+    return best;
+  throw w === solve.exact ? new IllConditioned() : tooFine();
 }

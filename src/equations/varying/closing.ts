@@ -6,6 +6,7 @@ import type { Workspace } from '../../dense/workspace.js';
 import { fixedPoint } from '../doubling.js';
 import type { Solve } from '../newton.js';
 import { isStable } from '../stability.js';
+import { IllConditioned } from './accuracy.js';
 
 /** The closed loop over the steps that a sweep has taken: its transition, and its Gramian. */
 export interface ClosedLoop {
@@ -89,7 +90,7 @@ export function checkStable(w: Workspace, transition: Matrix): Promise<void> {
 
 /**
  * The result of `attempt`, or else why it fails in float64. `withFullWeight` is the same attempt with a positive
- * definite Q, which has a solution whenever (A, B) is stabilisable.
+ * definite Q of moderate size, which has a solution whenever (A, B) is stabilisable.
  */
 export async function diagnosed<Result>(
   { fast, exact }: Solve,
@@ -101,6 +102,7 @@ export async function diagnosed<Result>(
   } catch (error) {
     if (!isBreakdown(error) || fast !== exact) throw error;
     if (await unlessBreakdown(withFullWeight())) {
+      if (error instanceof IllConditioned) throw error;
       const cure = 'make Q positive semidefinite, and let it see every mode on the unit circle';
       throw new RiccatiError('no-stabilizing-solution', `there is no stabilising periodic solution: ${cure}`);
     }

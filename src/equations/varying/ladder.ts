@@ -24,6 +24,8 @@ export interface Rungs {
   readonly nodes: number;
   readonly top: number;
   readonly bottom: number;
+  /** A factor near 1 that is multiplied in and divided out again. It changes every rounding, and nothing else. */
+  readonly gauge: number;
 }
 
 /** A map with D = A − I in the place of A, which would round a short step's slow modes away. */
@@ -49,11 +51,16 @@ export function bottomLevel({ start, end, kind, rate }: Panel, tolerance: number
   return Math.max(converges, 3, Math.ceil((3 * turns - Math.log2(1e3 * tolerance)) / 4));
 }
 
-/** [−A BBᵀ; Q Aᵀ], under which state and costate run backwards. */
-function hamiltonian(w: Workspace, system: VaryingSystem, time: number): Tile {
+/** `gauge` times [−A BBᵀ; Q Aᵀ], under which state and costate run backwards. */
+function hamiltonian(w: Workspace, system: VaryingSystem, time: number, gauge: number): Tile {
   const [A, B, Q] = [system.A(time), system.B(time), system.Q(time)].map((matrix) => w.upload(matrix));
   const whole = w.empty(2 * A.rows, 2 * A.rows);
-  const blocks = [A.times(-1), w.symmetricProduct(B, B.T), Q, A.T];
+  const blocks = [
+    A.times(-gauge),
+    w.symmetricProduct(w.sum([B.times(gauge)]), B.T),
+    Q.times(gauge),
+    A.T.times(gauge),
+  ];
   whole.quarters(A.rows).forEach((quarter, i) => w.assign(quarter, [blocks[i]]));
   return whole;
 }
@@ -135,9 +142,10 @@ export class Ladder {
   /** The map over a `share` of the panel, by the exponential of Magnus's series of fourth order. */
   private shortMap(offset: number, share: number): StepMap {
     const { w, system, panel, order: n } = this;
-    const k = share * (panel.end - panel.start);
+    const { gauge } = this.rungs;
+    const k = (share * (panel.end - panel.start)) / gauge;
     const exponent = (place: number): Tile =>
-      w.sum([hamiltonian(w, system, timeAt(panel, offset + place * share)).times(k)]);
+      w.sum([hamiltonian(w, system, timeAt(panel, offset + place * share), gauge).times(k)]);
     const series = (later: Tile, earlier: Tile): Tile => {
       const mean = w.sum([later.times(0.5), earlier.times(0.5)]);
       const change = w.sum([earlier, later.times(-1)]);

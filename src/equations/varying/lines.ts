@@ -19,6 +19,9 @@ import { affordableTimes, FOLLOWED, type Route } from './survey.js';
 /** The curvature within a step can exceed its mean by this factor. */
 const UNEVEN = 1.5;
 
+/** Straight lines that err by less than this are good enough to run a controller on. */
+export const GOOD_LINES = 1e-3;
+
 /** The error of the straight line over each step, foreseen from the middle of its pair. */
 function foreseenErrors({ legs, points }: Route, sizesAt: (point: Point) => Sizes): Map<Step, number> {
   const errors = new Map<Step, number>();
@@ -72,9 +75,11 @@ export async function withLines(
   const divide = async (taken: Taken, expected: number, lastLevel: number): Promise<void> => {
     const { ladder, step, X, from, to } = taken;
     const half = { level: step.level + 1, offset: step.offset };
+    // A ripple that the survey stepped over may have more than the step's share of the times.
+    const mayOverspend = UNEVEN * expected > GOOD_LINES && points.length < 2 * affordable;
     if (
       UNEVEN * expected <= aim ||
-      half.level > lastLevel ||
+      (half.level > lastLevel && !mayOverspend) ||
       from.time - to.time < timeResolution(interval)
     ) {
       interpolationError = Math.max(interpolationError, UNEVEN * expected);
@@ -94,7 +99,7 @@ export async function withLines(
   };
   const ends = await w.scope(() =>
     follow(w, system, route.legs, w.upload(terminal), {
-      fine: true,
+      grade: 'fine',
       deepest,
       async visit(taken) {
         const { step, from, to } = taken;

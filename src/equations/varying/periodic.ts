@@ -3,7 +3,7 @@ import { unlessBreakdown } from '../../core/errors.js';
 import { identity, type Matrix } from '../../core/matrix.js';
 import type { Solve } from '../newton.js';
 import { type Method, solveRiccati } from '../riccati.js';
-import { largestNorms } from './accuracy.js';
+import { largestNorms, sampleTimes } from './accuracy.js';
 import { checkStable } from './closing.js';
 import { monodromy, periodicByDoubling, type PeriodicSweep } from './doubling.js';
 import { periodicByNewton } from './newton.js';
@@ -12,10 +12,7 @@ import type { TimeGrid, VaryingSystem } from './system.js';
 
 /** A multiple of I of about the size of the solution. */
 export function scaledIdentity(system: VaryingSystem, { start, length }: Interval): Matrix {
-  const [a, b, q] = largestNorms(
-    system,
-    [0.1, 0.37, 0.71].map((share) => start + share * length),
-  );
+  const [a, b, q] = largestNorms(system, sampleTimes({ start, length }));
   const scale = Math.sqrt(q) / b || (a + 1 / length) / (b * b);
   return identity(system.A(start).rows, scale < Infinity ? scale : 1);
 }

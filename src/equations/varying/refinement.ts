@@ -42,7 +42,7 @@ async function judge(
   let place = 2 * (points.length - 1);
   const ends = await w.scope(() =>
     follow(w, system, course.legs, w.upload(course.terminal), {
-      fine: true,
+      grade: 'fine',
       async visit({ ladder, step, X, to }) {
         for (; place >= 0; place--) {
           const [a, b] = [points[Math.floor(place / 2)], points[Math.ceil(place / 2)]];

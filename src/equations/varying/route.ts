@@ -23,17 +23,25 @@ export interface Taken {
   readonly to: Point;
 }
 
+/**
+ * The fine solution has polynomials of higher degree than the rough one, and shorter exponential steps. The twin
+ * differs from the rough one by rounding alone.
+ */
+export const GRADES = {
+  rough: { nodes: 7, gauge: 0.7319 },
+  twin: { nodes: 7, gauge: 1.1893 },
+  fine: { nodes: 9, gauge: 1 },
+};
+
+export type Grade = keyof typeof GRADES;
+
 export interface FollowOptions {
-  /** The fine solution has polynomials of higher degree than the rough one, and shorter exponential steps. */
-  readonly fine: boolean;
+  readonly grade: Grade;
   readonly loop?: ClosedLoop;
   /** The level of the shortest steps that `visit` will take in a leg. */
   readonly deepest?: (leg: Leg) => number;
   readonly visit?: (taken: Taken) => Promise<void>;
 }
-
-export const ROUGH_NODES = 7;
-const FINE_NODES = 9;
 
 /** Takes X back along the legs, in place. Gives the solution at the steps' ends, by descending time. */
 export async function follow(
@@ -41,18 +49,16 @@ export async function follow(
   system: SystemWithGain,
   legs: readonly Leg[],
   X: Tile,
-  { fine, loop, deepest, visit }: FollowOptions,
+  { grade, loop, deepest, visit }: FollowOptions,
 ): Promise<Point[]> {
   const points = [pointAt(system, legs[0].panel.end, await w.read(X))];
   for (const leg of legs) {
     const { panel, steps } = leg;
     const top = steps.reduce((least, { level }) => Math.min(least, level), Infinity);
     const shortest = steps.reduce((most, { level }) => Math.max(most, level), leg.bottom);
-    const rungs = fine
-      ? { nodes: FINE_NODES, top, bottom: Math.max(shortest + 1, deepest?.(leg) ?? 0) }
-      : { nodes: ROUGH_NODES, top, bottom: leg.bottom };
+    const bottom = grade === 'fine' ? Math.max(shortest + 1, deepest?.(leg) ?? 0) : leg.bottom;
     await w.scope(async () => {
-      const ladder = await Ladder.build(w, system, panel, rungs);
+      const ladder = await Ladder.build(w, system, panel, { ...GRADES[grade], top, bottom });
       for (const step of steps) {
         await w.scope(async () => {
           const next = ladder.back(X, step, loop);

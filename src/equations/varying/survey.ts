@@ -3,7 +3,7 @@ import { CholeskyDecomposition, Matrix as SmallMatrix } from 'ml-matrix';
 import { RiccatiError } from '../../core/errors.js';
 import { type Matrix, norm, transpose } from '../../core/matrix.js';
 import type { Workspace } from '../../dense/workspace.js';
-import { escapeError, timeResolution } from './accuracy.js';
+import { escapeError, IllConditioned, timeResolution } from './accuracy.js';
 import { bottomLevel, Ladder, type Step, timeAt } from './ladder.js';
 import { type Panel, panelFinder } from './panels.js';
 import {
@@ -18,7 +18,7 @@ import {
   type SystemWithGain,
   thinProduct,
 } from './points.js';
-import { follow, type Leg, ROUGH_NODES } from './route.js';
+import { follow, type Grade, GRADES, type Leg } from './route.js';
 
 export interface Route {
   readonly legs: Leg[];
@@ -48,15 +48,24 @@ const MOST_STEPS = 2 ** 17;
 const MOST_PANELS = 2 ** 14;
 const MOST_JUMPS_IN_A_ROW = 64;
 
+/** From this level on, steps begin between the polynomials' nodes, and so show the error that later times will have. */
+const BETWEEN_NODES = 3;
+
 /** A panel is given up once its steps have failed to double this often. */
 const PATIENCE = 16;
 
-/** An error above this is never put down to rounding. */
-const MOST_ROUNDING = 1e-3;
+/** Rounding above this leaves no digit to trust. */
+const MOST_ROUNDING = 1e-2;
+
+/** An error of up to this many times the difference between twins may be rounding. */
+const NOISE = 10;
+
+/** After this many panels in a row that were neither refused nor grew much, one of twice the length is tried. */
+const STREAK = 4;
 
 /** The number of times that a result should not exceed just for the sake of straight lines between them. */
 export function affordableTimes(order: number): number {
-  return Math.max(64, Math.min(2 ** 15, MOST_ENTRIES / 4 / order ** 2));
+  return Math.max(64, Math.min(2 ** 14, MOST_ENTRIES / 4 / order ** 2));
 }
 
 function tooRestless(time: number): RiccatiError {
@@ -95,7 +104,8 @@ async function march(
 ): Promise<{ steps: Step[]; points: Point[]; front: Front; stalled: boolean; failure?: RiccatiError }> {
   const { panel, bottom } = leg;
   const length = panel.end - panel.start;
-  const ladder = await Ladder.build(w, system, panel, { nodes: ROUGH_NODES, top: 1, bottom });
+  const top = panel.kind === 'smooth' && length > 64 * timeResolution(interval) ? BETWEEN_NODES : 1;
+  const ladder = await Ladder.build(w, system, panel, { ...GRADES.rough, top, bottom });
   const back = async ({ X }: Point, step: Step): Promise<Point> =>
     pointAt(
       system,
@@ -105,9 +115,10 @@ async function march(
   const deepest = Math.max(1, Math.floor(Math.log2(length / timeResolution(interval))));
   const short = (2 * interval.length) / affordableTimes(front.point.X.rows);
   const first = front.stride || Math.min(0.5 / panel.rate, (NEARBY * interval.length) / 2);
-  let level = Math.min(deepest, Math.max(1, Math.ceil(Math.log2(length / first) - 1e-9)));
+  let level = Math.min(deepest, Math.max(top, Math.ceil(Math.log2(length / first) - 1e-9)));
   let { point, spare } = front;
   let failure: RiccatiError | undefined;
+  let bearable = tolerance;
   const [steps, points]: [Step[], Point[]] = [[], [point]];
   let patience = panel.kind === 'smooth' ? PATIENCE : Infinity;
   for (let offset = 0; offset < 1 && !failure && patience > 0;) {
@@ -140,14 +151,18 @@ async function march(
     const doubled = { level: level - 1, offset };
     offset += 2 * share;
     const mayDouble =
-      level > 1 && offset % (4 * share) === 0 && (bend < FOLLOWED / 4 || !affordable(share * length));
+      level > top && offset % (4 * share) === 0 && (bend < FOLLOWED / 4 || !affordable(share * length));
     // A long step's map loses digits where the panel is too long for it, or where Q misses a growing mode.
-    if (mayDouble && pointError(await back(point, doubled), end) <= tolerance) level--;
-    else if (mayDouble && offset < 0.5) patience--;
+    const miss = mayDouble ? pointError(await back(point, doubled), end) : Infinity;
+    if (miss <= bearable) {
+      // Rounding that grows no faster than the step costs the same whatever the steps are.
+      if (panel.kind === 'constant') bearable = Math.min(MOST_ROUNDING, Math.max(bearable, 4 * miss));
+      level--;
+    } else if (mayDouble && offset < 0.5) patience--;
     point = end;
   }
   // A short panel says nothing against long steps.
-  const stride = level === 1 ? Math.max(length, front.stride) : length * 2 ** -level;
+  const stride = level === top ? Math.max(length, front.stride) : length * 2 ** -level;
   return {
     steps,
     points,
@@ -173,24 +188,27 @@ export async function survey(
   const [legs, points]: [Leg[], Point[]] = [[], [pointAt(system, start + length, terminal)]];
   const room = Math.min(MOST_STEPS, (2 * MOST_ENTRIES) / terminal.data.length);
   let front: Front = { point: points[0], stride: 0, spare: affordableTimes(terminal.rows) / 4, room };
-  // In a power of two the times of the terminal layer are exact numbers.
-  let wanted = 2 ** Math.floor(Math.log2(length));
+  let wanted = length;
   let [allowed, jumps, improvable] = [tolerance, 0, false];
-  let refused: { length: number; error: number } | undefined;
+  let streak = 0;
+  // The last panel that was refused for its rounding.
+  let noisy: { span: number; noise: number } | undefined;
   for (let tries = 0; front.point.time > start; tries++) {
     const { time: end, X } = front.point;
     if (tries > MOST_PANELS || jumps > MOST_JUMPS_IN_A_ROW) throw tooRestless(end);
+    // Where a layer may begin, the length is a power of two, in which the layer's times are exact numbers.
+    if (front.stride === 0) wanted = 2 ** Math.floor(Math.log2(wanted));
     const from = end - wanted < start + 16 * timeResolution(interval) ? start : end - wanted;
     const found = findPanel(from, end);
     const span = end - found.start;
     const panel: Panel = span < 2 * timeResolution(interval) ? { ...found, kind: 'jump' } : found;
     if (!Number.isFinite(panel.rate)) throw tooRestless(end);
     const bottom = bottomLevel(panel, tolerance);
-    const along = (steps: Step[], fine: boolean): Promise<Point[]> =>
-      w.scope(() => follow(w, system, [{ panel, bottom, steps }], w.upload(X), { fine }));
+    const along = (steps: Step[], grade: Grade): Promise<Point[]> =>
+      w.scope(() => follow(w, system, [{ panel, bottom, steps }], w.upload(X), { grade }));
     if (panel.kind === 'jump') {
       const steps = [{ level: 0, offset: 0 }];
-      const [, point] = await along(steps, false);
+      const [, point] = await along(steps, 'rough');
       legs.push({ panel, bottom, steps });
       points.push(point);
       front = { ...front, point, stride: 0 };
@@ -206,14 +224,18 @@ export async function survey(
       ? 0
       : crossed.failure
         ? Infinity
-        : largestError(crossed.points, await along(crossed.steps, true));
-    const factor = 0.8 * (allowed / error) ** (1 / ROUGH_NODES);
+        : largestError(crossed.points, await along(crossed.steps, 'fine'));
+    const factor = 0.8 * (allowed / error) ** (1 / GRADES.rough.nodes);
     if (error > allowed) {
-      refused ??= { length: span, error };
-      wanted = span * Math.max(0.2, Math.min(0.5, factor));
-      // What much shorter panels do not lessen is rounding.
-      if (span < refused.length / 16 && error > refused.error / 32 && error < MOST_ROUNDING)
-        [allowed, wanted, refused] = [3 * Math.max(error, refused.error), refused.length, undefined];
+      [wanted, streak] = [span * Math.max(0.2, Math.min(0.5, factor)), 0];
+      const noise = crossed.failure ? 0 : largestError(crossed.points, await along(crossed.steps, 'twin'));
+      if (error > NOISE * noise) continue;
+      // Rounding that a shorter panel does not lessen has to be borne.
+      const isFloor = noisy && noise > noisy.noise / NOISE;
+      if (isFloor && noise < MOST_ROUNDING)
+        [allowed, wanted, noisy] = [NOISE * noise, noisy!.span, undefined];
+      else if (isFloor && span * panel.rate < 1) throw new IllConditioned();
+      else [wanted, noisy] = [span / 4, { span, noise }];
       continue;
     }
     if (crossed.stalled) {
@@ -223,9 +245,12 @@ export async function survey(
     legs.push({ panel, bottom, steps: crossed.steps });
     for (const point of crossed.points.slice(1)) points.push(point);
     improvable ||= panel.kind === 'smooth' && allowed === tolerance;
-    if (panel.start === from || factor < 2) wanted = span * Math.min(4, factor);
-    [front, refused, jumps] = [crossed.front, undefined, 0];
-    allowed = Math.max(tolerance, Math.min(allowed, 30 * error));
+    streak = factor < 1.2 ? streak + 1 : 0;
+    if (panel.start === from || factor < 2) wanted = span * (streak > STREAK ? 2 : Math.min(4, factor));
+    if (streak > STREAK) streak = 0;
+    [front, jumps] = [crossed.front, 0];
+    if (noisy && span > noisy.span) noisy = undefined;
+    allowed = Math.max(tolerance, Math.min(allowed, 100 * error));
     report(1 - (panel.start - start) / length);
   }
   return { legs, points, improvable };

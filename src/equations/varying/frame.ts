@@ -1,0 +1,103 @@
+// Turns the coordinates so that B acts on the first few alone.
+//
+// Under cheap control BBᵀ is huge, and its rounding acts on every state like an input of its own. Where B has zero
+// rows, that rounding stays among the states that are driven anyway. The turn is orthogonal, so it keeps every norm.
+import { addScaled, dot, type Matrix, maxAbs, norm, transpose } from '../../core/matrix.js';
+import { largestNorms, sampleTimes } from './accuracy.js';
+import type { InTime, SolvedInTime } from './adaptive.js';
+import { type Point, pointAt } from './points.js';
+
+/** Control is cheap where its rate is this many times the plant's own. */
+const CHEAP = 100;
+
+/** What is left of a column of B below this share of it is rounding. */
+const DEPENDENT = 1e-13;
+
+/** x ← x − 2v(vᵀx) for each of the unit vectors v in turn. */
+function reflect(x: Float64Array, normals: readonly Float64Array[]): void {
+  for (const v of normals) addScaled(x, -2 * dot(v, x), v);
+}
+
+/** Householder's reflections for the columns of these matrices. Each leads with its largest entry, which spares small states. */
+function normalsFor(samples: readonly Matrix[]): Float64Array[] {
+  const [normals, leaders]: [Float64Array[], number[]] = [[], []];
+  for (const { rows, cols, data } of samples.map(transpose)) {
+    for (let i = 0; i < rows; i++) {
+      const v = data.slice(i * cols, (i + 1) * cols);
+      const whole = norm(v);
+      reflect(v, normals);
+      for (const leader of leaders) v[leader] = 0;
+      if (!(norm(v) > DEPENDENT * whole)) continue;
+      const leader = v.map(Math.abs).indexOf(maxAbs(v));
+      v[leader] += Math.sign(v[leader]) * norm(v);
+      const length = norm(v);
+      normals.push(v.map((value) => value / length));
+      leaders.push(leader);
+    }
+  }
+  return normals;
+}
+
+/** MU, where U is the product of the reflections. */
+function turnRows({ rows, cols, data }: Matrix, normals: readonly Float64Array[]): Matrix {
+  const turned = data.slice();
+  for (let i = 0; i < rows; i++) reflect(turned.subarray(i * cols, (i + 1) * cols), normals);
+  return { rows, cols, data: turned };
+}
+
+/** UᵀMU */
+function turnSquare(M: Matrix, normals: readonly Float64Array[]): Matrix {
+  return transpose(turnRows(transpose(turnRows(M, normals)), normals));
+}
+
+/** The same, with the symmetry of M kept to the last bit. */
+function turnSymmetric(M: Matrix, normals: readonly Float64Array[]): Matrix {
+  const turned = turnSquare(M, normals);
+  const mirrored = transpose(turned).data;
+  return { ...turned, data: turned.data.map((value, i) => (value + mirrored[i]) / 2) };
+}
+
+/** A coefficient in other coordinates. What was the same object at two times in a row still is. */
+function changed(
+  coefficient: (time: number) => Matrix,
+  change: (M: Matrix) => Matrix,
+): (time: number) => Matrix {
+  let last: { from: Matrix; to: Matrix } | undefined;
+  return (time) => {
+    const from = coefficient(time);
+    return (last = last?.from === from ? last : { from, to: change(from) }).to;
+  };
+}
+
+/** Runs `solver` in such coordinates if control is cheap. A periodic solution's transition stays in them. */
+export async function inInputFrame(
+  problem: InTime,
+  solver: (problem: InTime) => Promise<SolvedInTime>,
+): Promise<SolvedInTime> {
+  const { system, interval, terminal } = problem;
+  const times = sampleTimes(interval);
+  const [a, b, q] = largestNorms(system, times);
+  const isCheap =
+    b * Math.sqrt(q + (terminal ? norm(terminal.data) / interval.length : 0)) >
+    CHEAP * (a + 1 / interval.length);
+  const normals = isCheap ? normalsFor(times.map((time) => system.B(time))) : [];
+  if (normals.every((v) => maxAbs(v) === 1) || normals.length === normals[0].length) return solver(problem);
+  const solved = await solver({
+    ...problem,
+    terminal: terminal && turnSymmetric(terminal, normals),
+    system: {
+      A: changed(system.A, (A) => turnSquare(A, normals)),
+      B: changed(system.B, (B) => transpose(turnRows(transpose(B), normals))),
+      Q: changed(system.Q, (Q) => turnSymmetric(Q, normals)),
+      gain: changed(system.gain, (W) => turnRows(W, normals)),
+    },
+  });
+  const back = [...normals].reverse();
+  const points = solved.points.map((point): Point => ({
+    ...point,
+    X: turnSymmetric(point.X, back),
+    K: turnRows(point.K, back),
+  }));
+  if (terminal) points.push(pointAt(system, points.pop()!.time, terminal));
+  return { ...solved, points };
+}
