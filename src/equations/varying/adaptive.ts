@@ -109,7 +109,7 @@ async function periodicCourse(solve: Solve, problem: InTime, tolerance: number):
     });
     const rough = await close(route, 'rough', tolerance);
     // The route must be that of the solution, and not of a transient towards it.
-    if (surveys < MOST_SURVEYS && distance(surveyed, rough.X) > ROUGH) continue;
+    if (surveys < MOST_SURVEYS && relativeDistance(surveyed, rough.X) > ROUGH) continue;
     const { X, transition } = await close(route, 'fine', 10 * tolerance);
     await checkStable(w, transition);
     iterations.doubling += history.length;

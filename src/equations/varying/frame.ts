@@ -38,6 +38,19 @@ function normalsFor(samples: readonly Matrix[]): Float64Array[] {
   return normals;
 }
 
+/** Orthonormal rows that span the columns of B. */
+export function rowBasis(B: Matrix): Matrix {
+  const { rows, cols, data } = transpose(B);
+  const row = (i: number): Float64Array => data.subarray(i * cols, (i + 1) * cols);
+  for (let i = 0; i < rows; i++) {
+    const [v, whole] = [row(i), norm(row(i))];
+    for (let k = 0; k < i; k++) addScaled(v, -dot(v, row(k)), row(k));
+    const length = norm(v);
+    for (let j = 0; j < cols; j++) v[j] = length > DEPENDENT * whole ? v[j] / length : 0;
+  }
+  return { rows, cols, data };
+}
+
 /** MU, where U is the product of the reflections. */
 function turnRows({ rows, cols, data }: Matrix, normals: readonly Float64Array[]): Matrix {
   const turned = data.slice();

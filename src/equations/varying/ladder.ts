@@ -10,6 +10,7 @@ import type { Workspace } from '../../dense/workspace.js';
 import { SMALL_NORM, smallExpm1 } from '../exponential.js';
 import { chebyshevNodes, interpolationWeights } from './chebyshev.js';
 import type { ClosedLoop } from './closing.js';
+import { rowBasis } from './frame.js';
 import type { Panel } from './panels.js';
 import type { VaryingSystem } from './system.js';
 
@@ -65,8 +66,18 @@ function hamiltonian(w: Workspace, system: VaryingSystem, time: number, gauge: n
   return whole;
 }
 
-/** The later map, and then the earlier one. */
-function compose(w: Workspace, later: StepMap, earlier: StepMap): StepMap {
+/**
+ * H + AᵀY, which is symmetric but for rounding. Under cheap control BᵀX is what little remains of large terms, and
+ * only the rows of this sum keep it. So, given orthonormal rows `U` that span Bᵀ, the columns yield to those rows.
+ */
+function symmetricSum(w: Workspace, H: Tile, A: Tile, Y: Tile, U?: Tile): Tile {
+  if (!U) return w.addSymmetricProduct(w.sum([H]), A.T, Y);
+  const X = w.addProduct(w.sum([H]), A.T, Y);
+  return w.symmetricPart(w.addProduct(X, U.T, w.product(U, w.sum([X, X.T.times(-1)]))));
+}
+
+/** The later map, and then the earlier one. `U` is for `symmetricSum`. */
+function compose(w: Workspace, later: StepMap, earlier: StepMap, U?: Tile): StepMap {
   const n = later.D.rows;
   const GH = w.product(earlier.G, later.H);
   const solved = solve(w, w.sum([GH], 1), w.join(w.sum([earlier.D, GH.times(-1)]), earlier.G));
@@ -76,7 +87,7 @@ function compose(w: Workspace, later: StepMap, earlier: StepMap): StepMap {
   return {
     D: w.addProduct(w.sum([later.D, E]), later.D, E),
     G: w.addSymmetricProduct(w.sum([later.G]), w.product(A, solved.colRange(n)), A.T),
-    H: w.addSymmetricProduct(w.sum([earlier.H]), w.sum([earlier.D], 1).T, HV),
+    H: symmetricSum(w, earlier.H, w.sum([earlier.D], 1), HV, U),
   };
 }
 
@@ -108,7 +119,7 @@ export class Ladder {
 
   /** X one step earlier. `loop`, the closed loop over the later steps, is extended by this one. */
   back(X: Tile, step: Step, loop?: ClosedLoop): Tile {
-    return this.w.scope(() => this.apply(this.mapOf(step), X, loop));
+    return this.w.scope(() => this.apply(this.mapOf(step), X, step.offset + 2 ** -step.level, loop));
   }
 
   /** X at any earlier time within `step`, from that at its beginning. */
@@ -123,11 +134,18 @@ export class Ladder {
         offset += 2 ** -level;
         rest -= 2 ** -level;
       }
-      return rest > 0 ? this.apply(this.shortMap(offset, rest), result) : result;
+      return rest > 0 ? this.apply(this.shortMap(offset, rest), result, offset + rest) : result;
     });
   }
 
-  private apply({ D, G, H }: StepMap, X: Tile, loop?: ClosedLoop): Tile {
+  /** Orthonormal rows that span Bᵀ, where no fixed coordinates can. */
+  private inputsAt(offset: number): Tile | undefined {
+    const { w, system, panel } = this;
+    return panel.turning ? w.upload(rowBasis(system.B(timeAt(panel, offset)))) : undefined;
+  }
+
+  /** Applies the map of a step that ends at `reached`. */
+  private apply({ D, G, H }: StepMap, X: Tile, reached: number, loop?: ClosedLoop): Tile {
     const { w } = this;
     const A = w.sum([D], 1);
     const factors = lu(w, w.addProduct(w.identity(X.rows), G, X));
@@ -136,7 +154,7 @@ export class Ladder {
       w.addSymmetricProduct(loop.G, w.product(loop.A, luSolve(w, factors, G)), loop.A.T);
       w.replace(loop.A, w.product(loop.A, V));
     }
-    return w.addSymmetricProduct(w.sum([H]), A.T, w.product(X, V));
+    return symmetricSum(w, H, A, w.product(X, V), this.inputsAt(reached));
   }
 
   /** The map over a `share` of the panel, by the exponential of Magnus's series of fourth order. */
@@ -187,7 +205,9 @@ export class Ladder {
         const offset = node * (1 - share);
         const half = (place: number): StepMap => this.mapOf({ level: level + 1, offset: offset + place });
         const map =
-          level === this.rungs.bottom ? this.shortMap(offset, share) : compose(w, half(0), half(share / 2));
+          level === this.rungs.bottom
+            ? this.shortMap(offset, share)
+            : compose(w, half(0), half(share / 2), this.inputsAt(offset + share));
         const row = this.unpack(table.rowRange(i, i + 1));
         for (const name of ['D', 'G', 'H'] as const) w.assign(row[name], [map[name]]);
       }),

@@ -12,6 +12,8 @@ export interface Panel {
   readonly kind: 'constant' | 'smooth' | 'jump';
   /** A bound on the norm of the Hamiltonian, once its two weights are scaled to one size. */
   readonly rate: number;
+  /** Whether B varies. */
+  readonly turning: boolean;
 }
 
 const NODES = chebyshevNodes(9);
@@ -77,7 +79,8 @@ export function panelFinder(
 
   const panel = (start: number, end: number, kind: Panel['kind']): Panel => {
     const [a, b, q] = largestNorms(system, [start, start + TRIALS[0] * (end - start), end]);
-    return { start, end, kind, rate: a + b * Math.sqrt(q) };
+    const turning = kind === 'smooth' && varying.some(({ name }) => name === 'B');
+    return { start, end, kind, turning, rate: a + b * Math.sqrt(q) };
   };
 
   return (start, end) => {

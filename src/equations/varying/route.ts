@@ -2,7 +2,7 @@
 import type { Tile } from '../../dense/tile.js';
 import type { Workspace } from '../../dense/workspace.js';
 import type { ClosedLoop } from './closing.js';
-import { Ladder, type Step, timeAt } from './ladder.js';
+import { Ladder, type Rungs, type Step, timeAt } from './ladder.js';
 import type { Panel } from './panels.js';
 import { type Point, pointAt, type SystemWithGain } from './points.js';
 
@@ -27,13 +27,19 @@ export interface Taken {
  * The fine solution has polynomials of higher degree than the rough one, and shorter exponential steps. The twin
  * differs from the rough one by rounding alone.
  */
-export const GRADES = {
+const GRADES = {
   rough: { nodes: 7, gauge: 0.7319 },
   twin: { nodes: 7, gauge: 1.1893 },
   fine: { nodes: 9, gauge: 1 },
 };
 
 export type Grade = keyof typeof GRADES;
+
+/** Where B turns under fast control, K needs many more digits of X than the tolerance, and so more nodes. */
+export function gradeOn(panel: Panel, grade: Grade): Pick<Rungs, 'nodes' | 'gauge'> {
+  const { nodes, gauge } = GRADES[grade];
+  return { nodes: nodes + (panel.turning && panel.rate * (panel.end - panel.start) > 100 ? 6 : 0), gauge };
+}
 
 export interface FollowOptions {
   readonly grade: Grade;
@@ -58,7 +64,7 @@ export async function follow(
     const shortest = steps.reduce((most, { level }) => Math.max(most, level), leg.bottom);
     const bottom = grade === 'fine' ? Math.max(shortest + 1, deepest?.(leg) ?? 0) : leg.bottom;
     await w.scope(async () => {
-      const ladder = await Ladder.build(w, system, panel, { ...GRADES[grade], top, bottom });
+      const ladder = await Ladder.build(w, system, panel, { ...gradeOn(panel, grade), top, bottom });
       for (const step of steps) {
         await w.scope(async () => {
           const next = ladder.back(X, step, loop);

@@ -18,7 +18,7 @@ import {
   type SystemWithGain,
   thinProduct,
 } from './points.js';
-import { follow, type Grade, GRADES, type Leg } from './route.js';
+import { follow, type Grade, gradeOn, type Leg } from './route.js';
 
 export interface Route {
   readonly legs: Leg[];
@@ -59,6 +59,9 @@ const MOST_ROUNDING = 1e-2;
 
 /** An error of up to this many times the difference between twins may be rounding. */
 const NOISE = 10;
+
+/** The exponential steps are halved at most this often beyond what the rate asks for. */
+const MOST_DEEPER = 8;
 
 /** After this many panels in a row that were neither refused nor grew much, one of twice the length is tried. */
 const STREAK = 4;
@@ -105,7 +108,7 @@ async function march(
   const { panel, bottom } = leg;
   const length = panel.end - panel.start;
   const top = panel.kind === 'smooth' && length > 64 * timeResolution(interval) ? BETWEEN_NODES : 1;
-  const ladder = await Ladder.build(w, system, panel, { ...GRADES.rough, top, bottom });
+  const ladder = await Ladder.build(w, system, panel, { ...gradeOn(panel, 'rough'), top, bottom });
   const back = async ({ X }: Point, step: Step): Promise<Point> =>
     pointAt(
       system,
@@ -190,7 +193,7 @@ export async function survey(
   let front: Front = { point: points[0], stride: 0, spare: affordableTimes(terminal.rows) / 4, room };
   let wanted = length;
   let [allowed, jumps, improvable] = [tolerance, 0, false];
-  let streak = 0;
+  let [streak, deeper] = [0, 0];
   // The last panel that was refused for its rounding.
   let noisy: { span: number; noise: number } | undefined;
   for (let tries = 0; front.point.time > start; tries++) {
@@ -203,9 +206,9 @@ export async function survey(
     const span = end - found.start;
     const panel: Panel = span < 2 * timeResolution(interval) ? { ...found, kind: 'jump' } : found;
     if (!Number.isFinite(panel.rate)) throw tooRestless(end);
-    const bottom = bottomLevel(panel, tolerance);
-    const along = (steps: Step[], grade: Grade): Promise<Point[]> =>
-      w.scope(() => follow(w, system, [{ panel, bottom, steps }], w.upload(X), { grade }));
+    const bottom = bottomLevel(panel, tolerance) + (panel.kind === 'smooth' ? deeper : 0);
+    const along = (steps: Step[], grade: Grade, more = 0): Promise<Point[]> =>
+      w.scope(() => follow(w, system, [{ panel, bottom: bottom + more, steps }], w.upload(X), { grade }));
     if (panel.kind === 'jump') {
       const steps = [{ level: 0, offset: 0 }];
       const [, point] = await along(steps, 'rough');
@@ -225,11 +228,19 @@ export async function survey(
       : crossed.failure
         ? Infinity
         : largestError(crossed.points, await along(crossed.steps, 'fine'));
-    const factor = 0.8 * (allowed / error) ** (1 / GRADES.rough.nodes);
+    const factor = 0.8 * (allowed / error) ** (1 / gradeOn(panel, 'rough').nodes);
     if (error > allowed) {
       [wanted, streak] = [span * Math.max(0.2, Math.min(0.5, factor)), 0];
-      const noise = crossed.failure ? 0 : largestError(crossed.points, await along(crossed.steps, 'twin'));
-      if (error > NOISE * noise) continue;
+      const fromTwin = async (more: number): Promise<number> =>
+        largestError(crossed.points, await along(crossed.steps, 'twin', more));
+      // What shorter exponential steps do not change is the polynomials' error, which a shorter panel lessens.
+      const shifted = crossed.failure ? 0 : await fromTwin(1);
+      if (error > NOISE * shifted) continue;
+      const noise = await fromTwin(0);
+      if (error > NOISE * noise) {
+        if (deeper < MOST_DEEPER) [deeper, wanted] = [deeper + 1, span];
+        continue;
+      }
       // Rounding that a shorter panel does not lessen has to be borne.
       const isFloor = noisy && noise > noisy.noise / NOISE;
       if (isFloor && noise < MOST_ROUNDING)
