@@ -9,10 +9,9 @@ import { type Iterations, noIterations } from '../equations/newton.js';
 import { inPrecisions } from '../equations/precisions.js';
 import { eigenvalues, type Pole } from '../equations/schur.js';
 import { timeResolution, trapezoidResidual } from '../equations/varying/accuracy.js';
-import { ROUGH, solveByError, type SolvedInTime } from '../equations/varying/adaptive.js';
-import { inInputFrame } from '../equations/varying/frame.js';
+import { ROUGH, type SolvedInTime } from '../equations/varying/adaptive.js';
 import { GOOD_LINES } from '../equations/varying/lines.js';
-import { solveByNewton, solveOnEqualSteps } from '../equations/varying/refinement.js';
+import { solveToAccuracy } from '../equations/varying/refinement.js';
 import type { MatrixInput } from './matrices.js';
 import {
   checkKeys,
@@ -116,11 +115,7 @@ async function solveInTime(
   const { result, backend } = await onBackend(choice, n, task, (chosen) =>
     inPrecisions(chosen, task, async (precisions) => {
       const solve = { ...precisions, iterations: noIterations() };
-      const solved = await inInputFrame(problem, (turned) =>
-        steps !== undefined
-          ? solveOnEqualSteps(solve, turned, method, steps)
-          : (method === 'newton' ? solveByNewton : solveByError)(solve, turned, tolerance),
-      );
+      const solved = await solveToAccuracy(solve, problem, method, { steps, tolerance });
       const sweep = {
         times: solved.points.map(({ time }) => time),
         samples: solved.points.map(({ X }) => X),

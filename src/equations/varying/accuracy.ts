@@ -40,14 +40,6 @@ export class IllConditioned extends RiccatiError {
   }
 }
 
-export function escapeError(time: number): RiccatiError {
-  const cure = 'shorten the interval, or make the weights positive semidefinite';
-  return new RiccatiError(
-    'not-converged',
-    `the solution escapes to infinity near t = ${time.toPrecision(4)}: ${cure}`,
-  );
-}
-
 /**
  * The largest norm of ΔX/Δt + the mean of AᵀX + XA − XBBᵀX + Q at a step's ends, over the sum of the terms' norms.
  * The step across a jump of the coefficients, which is too short for a slope, is left out.

@@ -122,6 +122,14 @@ async function periodicCourse(solve: Solve, problem: InTime, tolerance: number):
   }
 }
 
+/** The same plant, with a weight that sees every state and asks for about the plant's own rate. */
+export function withFullWeight(problem: InTime): InTime {
+  const { system, interval } = problem;
+  const [a, b] = largestNorms(system, sampleTimes(interval));
+  const Q = identity(system.A(interval.start).rows, b > 0 ? ((a + 1 / interval.length) / b) ** 2 : 1);
+  return { ...problem, system: { ...system, Q: () => Q } };
+}
+
 /** The course on which each panel adds an error of at most `tolerance`. */
 export async function chartCourse(solve: Solve, problem: InTime, tolerance: number): Promise<Course> {
   const { system, interval, terminal, stage } = problem;
@@ -130,12 +138,9 @@ export async function chartCourse(solve: Solve, problem: InTime, tolerance: numb
     const report = reporter(solve, `${stage}, choosing the steps`);
     return { ...(await survey(solve.exact, system, interval, terminal, { tolerance, report })), terminal };
   }
-  return diagnosed(solve, periodicCourse(solve, problem, tolerance), () => {
-    // This weight asks for about the plant's own rate.
-    const [a, b] = largestNorms(system, sampleTimes(interval));
-    const Q = identity(system.A(interval.start).rows, b > 0 ? ((a + 1 / interval.length) / b) ** 2 : 1);
-    return periodicCourse(solve, { ...problem, system: { ...system, Q: () => Q } }, ROUGH * PANEL_SHARE);
-  });
+  return diagnosed(solve, periodicCourse(solve, problem, tolerance), () =>
+    periodicCourse(solve, withFullWeight(problem), ROUGH * PANEL_SHARE),
+  );
 }
 
 /** Solves to a relative error of `tolerance` in X and in K at each time, or as near to that as rounding allows. */

@@ -11,7 +11,7 @@ import { type Point, pointAt } from './points.js';
 const CHEAP = 100;
 
 /** What is left of a column of B below this share of it is rounding. */
-const DEPENDENT = 1e-13;
+const DEPENDENT = 1e-14;
 
 /** x ← x − 2v(vᵀx) for each of the unit vectors v in turn. */
 function reflect(x: Float64Array, normals: readonly Float64Array[]): void {
@@ -58,6 +58,17 @@ function turnRows({ rows, cols, data }: Matrix, normals: readonly Float64Array[]
   return { rows, cols, data: turned };
 }
 
+/** The same for rows that the reflections were made for. What is left of them is dropped, so that B and the gain agree. */
+function turnInputs(M: Matrix, normals: readonly Float64Array[]): Matrix {
+  const turned = turnRows(M, normals);
+  for (let i = 0; i < M.rows; i++) {
+    const row = turned.data.subarray(i * M.cols, (i + 1) * M.cols);
+    const rounding = DEPENDENT * norm(row);
+    row.set(row.map((value) => (Math.abs(value) > rounding ? value : 0)));
+  }
+  return turned;
+}
+
 /** UᵀMU */
 function turnSquare(M: Matrix, normals: readonly Float64Array[]): Matrix {
   return transpose(turnRows(transpose(turnRows(M, normals)), normals));
@@ -100,9 +111,9 @@ export async function inInputFrame(
     terminal: terminal && turnSymmetric(terminal, normals),
     system: {
       A: changed(system.A, (A) => turnSquare(A, normals)),
-      B: changed(system.B, (B) => transpose(turnRows(transpose(B), normals))),
+      B: changed(system.B, (B) => transpose(turnInputs(transpose(B), normals))),
       Q: changed(system.Q, (Q) => turnSymmetric(Q, normals)),
-      gain: changed(system.gain, (W) => turnRows(W, normals)),
+      gain: changed(system.gain, (W) => turnInputs(W, normals)),
     },
   });
   const back = [...normals].reverse();

@@ -4,6 +4,7 @@
 // Hamiltonian, and two maps compose to that of a step twice as long. For constant coefficients this is exact. Else a
 // map of given length is as smooth in its starting time as the coefficients are, however stiff or oscillatory the
 // solution is. So each level of the ladder is a polynomial in that time, and is composed from the level below.
+import { checkLimit } from '../../core/limits.js';
 import { lu, luSolve, solve } from '../../dense/factor.js';
 import { Tile } from '../../dense/tile.js';
 import type { Workspace } from '../../dense/workspace.js';
@@ -35,6 +36,8 @@ interface StepMap {
   readonly G: Tile;
   readonly H: Tile;
 }
+
+const MOST_TABLE_ENTRIES = 2 ** 27;
 
 /** The distance of the two Gauss points from the middle of a step. */
 const GAUSS = Math.sqrt(3) / 6;
@@ -110,6 +113,8 @@ export class Ladder {
 
   static async build(w: Workspace, system: VaryingSystem, panel: Panel, rungs: Rungs): Promise<Ladder> {
     const ladder = new Ladder(w, system, panel, rungs);
+    const entries = 3 * ladder.order ** 2 * ladder.nodes.length * (rungs.bottom - rungs.top + 1);
+    checkLimit(entries, MOST_TABLE_ENTRIES, "the number of entries of a panel's maps");
     for (let level = rungs.bottom; level >= rungs.top; level--) {
       ladder.addLevel(level);
       await w.flush();

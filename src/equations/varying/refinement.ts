@@ -1,6 +1,6 @@
-// The schemes of second order, on equal steps or by the paper's method. Two of their grids can agree on a wrong
-// answer, since neither damps a stiff mode, so the judge of their error is the solution whose steps follow the error.
-import { isBreakdown, RiccatiError } from '../../core/errors.js';
+// Chooses the way to solve. The schemes of second order, on equal steps or by the paper's method, do not damp a stiff
+// mode, so the judge of their error is the solution whose steps follow the error, wherever that is affordable.
+import { hasCode, isBreakdown, RiccatiError } from '../../core/errors.js';
 import { checkLimit } from '../../core/limits.js';
 import type { Workspace } from '../../dense/workspace.js';
 import { noIterations, type Solve } from '../newton.js';
@@ -12,22 +12,18 @@ import {
   estimateFrom,
   type InTime,
   PANEL_SHARE,
-  type Periodicity,
   ROUGH,
+  solveByError,
   type SolvedInTime,
 } from './adaptive.js';
-import { differentialByMidpoint } from './doubling.js';
-import { differentialByNewton } from './newton.js';
-import { periodicOnGrid } from './periodic.js';
+import { inInputFrame } from './frame.js';
+import { type Judged, mostAutomaticSteps, solveOnFinerGrids, solveOnGrid, solveOnTwoGrids } from './grids.js';
 import { lineError, type Point, pointAt, pointError, sizesNearby } from './points.js';
 import { follow } from './route.js';
 import { MOST_ENTRIES } from './survey.js';
-import type { Sweep } from './system.js';
 
-const MOST_AUTOMATIC_STEPS = 2 ** 14;
-
-/** `lenientError` is against the sizes nearby: a step that leaves zero keeps its relative error however short it is. */
-type Judged = SolvedInTime & { readonly lenientError: number };
+/** Above this order, a course costs far more than the few equal steps that it would judge. */
+const LARGEST_JUDGED_ORDER = 64;
 
 /** The errors at the points and half way between them. */
 async function judge(
@@ -74,18 +70,8 @@ async function solveOn(
   method: Method,
   { steps, times }: { steps: number; times?: number[] },
 ): Promise<Judged> {
-  const { system, interval, terminal, stage } = problem;
-  const grid = { ...interval, steps };
-  let sweep: Sweep;
-  let periodicity: Periodicity | undefined;
   try {
-    if (!terminal) sweep = periodicity = await periodicOnGrid(solve, system, grid, { method, stage, times });
-    else if (method === 'newton')
-      sweep = await differentialByNewton(solve, system, grid, terminal, stage, times);
-    else sweep = await differentialByMidpoint(solve.fast, system, grid, terminal, stage);
-    const points = sweep.times.map((time, j) => pointAt(system, time, sweep.samples[j]));
-    if (!points.every(({ sizes }) => Number.isFinite(sizes[0] + sizes[1])))
-      throw new RiccatiError('not-converged', 'the solution overflows');
+    const { points, periodicity } = await solveOnGrid(solve, problem, method, { steps, times });
     return { ...(await judge(solve.exact, problem, course, points)), periodicity };
   } catch (error) {
     if (!isBreakdown(error)) throw error;
@@ -103,23 +89,21 @@ function chartInFloat64({ exact }: Solve, problem: InTime, tolerance: number): P
   return chartCourse({ exact, fast: exact, iterations: noIterations() }, problem, PANEL_SHARE * tolerance);
 }
 
-export async function solveOnEqualSteps(
+async function solveOnEqualSteps(
   solve: Solve,
   problem: InTime,
   method: Method,
   steps: number,
 ): Promise<SolvedInTime> {
-  const entries = problem.system.A(problem.interval.start).data.length;
-  checkLimit(steps * entries, MOST_ENTRIES, 'the number of entries of X over all steps');
   const course = await chartInFloat64(solve, problem, 0.1 / steps ** 2);
   return solveOn(solve, problem, course, method, { steps });
 }
 
 /** The paper's method on the course's steps, each cut into as many pieces as the tolerance needs. */
-export async function solveByNewton(solve: Solve, problem: InTime, tolerance: number): Promise<SolvedInTime> {
+async function solveByNewton(solve: Solve, problem: InTime, tolerance: number): Promise<SolvedInTime> {
   const course = await chartInFloat64(solve, problem, tolerance / 10);
   const ends = course.points.map(({ time }) => time).reverse();
-  const mostSteps = Math.min(MOST_AUTOMATIC_STEPS, MOST_ENTRIES / course.terminal.data.length);
+  const mostSteps = mostAutomaticSteps(course.terminal.data.length);
   const mostPieces = Math.max(1, Math.floor(mostSteps / (ends.length - 1)));
   for (let pieces = 1; ;) {
     const times = ends.flatMap((time, j) =>
@@ -142,4 +126,29 @@ export async function solveByNewton(solve: Solve, problem: InTime, tolerance: nu
     }
     pieces = Math.min(mostPieces, Math.ceil(1.3 * needed));
   }
+}
+
+/** On `steps` equal steps, or else to the `tolerance`. */
+export function solveToAccuracy(
+  solve: Solve,
+  given: InTime,
+  method: Method,
+  { steps, tolerance }: { steps?: number; tolerance: number },
+): Promise<SolvedInTime> {
+  const order = given.system.A(given.interval.start).rows;
+  if (steps !== undefined)
+    checkLimit(steps * order ** 2, MOST_ENTRIES, 'the number of entries of X over all steps');
+  return inInputFrame(given, async (problem) => {
+    try {
+      if (steps === undefined)
+        return await (method === 'newton' ? solveByNewton : solveByError)(solve, problem, tolerance);
+      if (order <= LARGEST_JUDGED_ORDER) return await solveOnEqualSteps(solve, problem, method, steps);
+    } catch (error) {
+      // No course is affordable where the matrices are huge, or where a coefficient is noisy or a long table.
+      if (!hasCode(error, 'too-large')) throw error;
+    }
+    return steps === undefined
+      ? solveOnFinerGrids(solve, problem, method, tolerance)
+      : solveOnTwoGrids(solve, problem, method, steps);
+  });
 }

@@ -1,9 +1,9 @@
 // Chooses panels and steps by the error, in one backward sweep in float64.
-import { CholeskyDecomposition, Matrix as SmallMatrix } from 'ml-matrix';
 import { RiccatiError } from '../../core/errors.js';
-import { type Matrix, norm, transpose } from '../../core/matrix.js';
+import { type Matrix, norm } from '../../core/matrix.js';
 import type { Workspace } from '../../dense/workspace.js';
-import { escapeError, IllConditioned, timeResolution } from './accuracy.js';
+import { IllConditioned, timeResolution } from './accuracy.js';
+import { escapeError, mayPassPole } from './escape.js';
 import { bottomLevel, Ladder, type Step, timeAt } from './ladder.js';
 import { type Panel, panelFinder } from './panels.js';
 import {
@@ -16,7 +16,6 @@ import {
   pointAt,
   pointError,
   type SystemWithGain,
-  thinProduct,
 } from './points.js';
 import { follow, type Grade, gradeOn, type Leg } from './route.js';
 
@@ -46,6 +45,7 @@ export const FOLLOWED = 0.1;
 export const MOST_ENTRIES = 2 ** 26;
 const MOST_STEPS = 2 ** 17;
 const MOST_PANELS = 2 ** 14;
+const FIRST_BREAKS = 256;
 const MOST_JUMPS_IN_A_ROW = 64;
 
 /** From this level on, steps begin between the polynomials' nodes, and so show the error that later times will have. */
@@ -77,23 +77,6 @@ function tooRestless(time: number): RiccatiError {
     `the steps reach their limit at t = ${time.toPrecision(4)}: the coefficients or the solution change too fast ` +
       'for the interval; shorten it, or raise the tolerance',
   );
-}
-
-/**
- * With an indefinite weight X can reach −∞, and a map passes through that pole and comes back finite. Over such a
- * step k, BᵀXB starts below −1/k, and rises by more than 1/k.
- */
-function mayPassPole(system: SystemWithGain, from: Point, to: Point): boolean {
-  const B = system.B(to.time);
-  const [before, after] = [from, to].map(({ X }) => thinProduct(thinProduct(transpose(B), X), B).data);
-  const k = 2 * (from.time - to.time);
-  return [before, before.map((value, i) => value - after[i])].every((data) => {
-    if (!(k * norm(data) >= 1)) return false;
-    const half = SmallMatrix.from1DArray(B.cols, B.cols, data).mul(k / 2);
-    return !new CholeskyDecomposition(
-      half.add(half.transpose()).add(SmallMatrix.eye(B.cols)),
-    ).isPositiveDefinite();
-  });
 }
 
 /** Crosses a panel in pairs of steps, which are halved and doubled so as to follow the solution's shape. */
@@ -193,7 +176,7 @@ export async function survey(
   let front: Front = { point: points[0], stride: 0, spare: affordableTimes(terminal.rows) / 4, room };
   let wanted = length;
   let [allowed, jumps, improvable] = [tolerance, 0, false];
-  let [streak, deeper] = [0, 0];
+  let [streak, deeper, breaks] = [0, 0, 0];
   // The last panel that was refused for its rounding.
   let noisy: { span: number; noise: number } | undefined;
   for (let tries = 0; front.point.time > start; tries++) {
@@ -204,6 +187,13 @@ export async function survey(
     const from = end - wanted < start + 16 * timeResolution(interval) ? start : end - wanted;
     const found = findPanel(from, end);
     const span = end - found.start;
+    // Many breaks in the coefficients tell early that the panels will run out.
+    if (
+      found.start !== from &&
+      ++breaks > FIRST_BREAKS &&
+      breaks * length > MOST_PANELS * (start + length - end)
+    )
+      throw tooRestless(end);
     const panel: Panel = span < 2 * timeResolution(interval) ? { ...found, kind: 'jump' } : found;
     if (!Number.isFinite(panel.rate)) throw tooRestless(end);
     const bottom = bottomLevel(panel, tolerance) + (panel.kind === 'smooth' ? deeper : 0);
