@@ -154,14 +154,17 @@ export async function solveByError(solve: Solve, problem: InTime, tolerance: num
   for (let attempt = 1, share = PANEL_SHARE; attempt <= MOST_ATTEMPTS; attempt++) {
     const course = await chartCourse(solve, problem, share * tolerance);
     if (w !== solve.exact && w.epsilon * course.points.length > 10 * tolerance) throw tooFine();
-    const report = reporter(solve, stage);
+    const reached = (end: Point, index: number): void => {
+      if (w !== solve.exact && pointError(end, course.points[index]) > tolerance) throw tooFine();
+      reporter(solve, stage)(1 - (end.time - interval.start) / interval.length);
+    };
     const { ends, points, interpolationError } = await withLines(
       w,
       system,
       interval,
       course,
       course.terminal,
-      { tolerance, report },
+      { tolerance, reached },
     );
     const errorEstimate = estimateFrom(course.points, ends);
     const earlier = best?.errorEstimate ?? Infinity;

@@ -49,6 +49,7 @@ function foreseenErrors({ legs, points }: Route, sizesAt: (point: Point) => Size
 /**
  * The fine solution from `terminal`, at the ends of the route's steps (`ends`) and at all times (`points`), both by
  * descending time. Steps are halved until their lines are within `tolerance`, or as near as is affordable.
+ * `reached` is told of each step's end.
  */
 export async function withLines(
   w: Workspace,
@@ -56,7 +57,7 @@ export async function withLines(
   interval: Interval,
   route: Route,
   terminal: Matrix,
-  { tolerance, report }: { tolerance: number; report: (fraction: number) => void },
+  { tolerance, reached }: { tolerance: number; reached: (end: Point, index: number) => void },
 ): Promise<{ ends: Point[]; points: Point[]; interpolationError: number }> {
   const sizesAt = sizesNearby(route.points, interval);
   const foreseen = foreseenErrors(route, sizesAt);
@@ -71,7 +72,7 @@ export async function withLines(
     steps.reduce((most, step) => Math.max(most, step.level + halvings(step, aim ** -0.5)), 0);
 
   const points: Point[] = [];
-  let interpolationError = 0;
+  let [interpolationError, stepsTaken] = [0, 0];
   const divide = async (taken: Taken, expected: number, lastLevel: number): Promise<void> => {
     const { ladder, step, X, from, to } = taken;
     const half = { level: step.level + 1, offset: step.offset };
@@ -105,7 +106,7 @@ export async function withLines(
         const { step, from, to } = taken;
         if (points.length === 0) points.push(from);
         await divide(taken, foreseen.get(step)!, step.level + halvings(step, affordable / weight));
-        report(1 - (to.time - interval.start) / interval.length);
+        reached(to, ++stepsTaken);
       },
     }),
   );

@@ -45,8 +45,12 @@ export const FOLLOWED = 0.1;
 export const MOST_ENTRIES = 2 ** 26;
 const MOST_STEPS = 2 ** 17;
 const MOST_PANELS = 2 ** 14;
-const FIRST_BREAKS = 256;
+
 const MOST_JUMPS_IN_A_ROW = 64;
+
+/** Breaks in the coefficients cut panels short. The first of them tell whether there will be too many. */
+const FIRST_BREAKS = 256;
+const MOST_BREAKS = 2 ** 12;
 
 /** From this level on, steps begin between the polynomials' nodes, and so show the error that later times will have. */
 const BETWEEN_NODES = 3;
@@ -187,11 +191,10 @@ export async function survey(
     const from = end - wanted < start + 16 * timeResolution(interval) ? start : end - wanted;
     const found = findPanel(from, end);
     const span = end - found.start;
-    // Many breaks in the coefficients tell early that the panels will run out.
     if (
       found.start !== from &&
       ++breaks > FIRST_BREAKS &&
-      breaks * length > MOST_PANELS * (start + length - end)
+      breaks * length > MOST_BREAKS * (start + length - end)
     )
       throw tooRestless(end);
     const panel: Panel = span < 2 * timeResolution(interval) ? { ...found, kind: 'jump' } : found;
