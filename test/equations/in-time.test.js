@@ -58,6 +58,17 @@ describe('light damping, cheap control and a large terminal weight', () => {
     expect(errorEstimate).toBeLessThan(1e-10);
   });
 
+  it('leave alone a growing mode that costs nothing', async () => {
+    const { X } = await differentialRiccati({
+      A: diag([3, 0]),
+      B: [1, 1],
+      Q: diag([0, 1]),
+      R: 1e-8,
+      horizon: 20,
+    });
+    expect(distance(X[0], diag([0, 1e-4]))).toBeLessThan(1e-10);
+  });
+
   it('keep their digits where a cheap input turns', async () => {
     // Seen from axes that turn once a period, the solution is constant.
     const r = 1e-9;

@@ -2,8 +2,9 @@
 //
 // Under cheap control BBᵀ is huge, and its rounding acts on every state like an input of its own. Where B has zero
 // rows, that rounding stays among the states that are driven anyway. The turn is orthogonal, so it keeps every norm.
+import { isBreakdown, unlessBreakdown } from '../../core/errors.js';
 import { addScaled, dot, type Matrix, maxAbs, norm, transpose } from '../../core/matrix.js';
-import { largestNorms, sampleTimes } from './accuracy.js';
+import { IllConditioned, largestNorms, sampleTimes } from './accuracy.js';
 import type { InTime, SolvedInTime } from './adaptive.js';
 import { type Point, pointAt } from './points.js';
 
@@ -93,19 +94,15 @@ function changed(
   };
 }
 
-/** Runs `solver` in such coordinates if control is cheap. A periodic solution's transition stays in them. */
-export async function inInputFrame(
+type Solver = (problem: InTime) => Promise<SolvedInTime>;
+
+/** A periodic solution's transition stays in the turned coordinates. */
+async function solveTurned(
   problem: InTime,
-  solver: (problem: InTime) => Promise<SolvedInTime>,
+  normals: readonly Float64Array[],
+  solver: Solver,
 ): Promise<SolvedInTime> {
-  const { system, interval, terminal } = problem;
-  const times = sampleTimes(interval);
-  const [a, b, q] = largestNorms(system, times);
-  const isCheap =
-    b * Math.sqrt(q + (terminal ? norm(terminal.data) / interval.length : 0)) >
-    CHEAP * (a + 1 / interval.length);
-  const normals = isCheap ? normalsFor(times.map((time) => system.B(time))) : [];
-  if (normals.every((v) => maxAbs(v) === 1) || normals.length === normals[0].length) return solver(problem);
+  const { system, terminal } = problem;
   const solved = await solver({
     ...problem,
     terminal: terminal && turnSymmetric(terminal, normals),
@@ -124,4 +121,32 @@ export async function inInputFrame(
   }));
   if (terminal) points.push(pointAt(system, points.pop()!.time, terminal));
   return { ...solved, points };
+}
+
+/**
+ * Runs `solver` in such coordinates if control is cheap, and else in the given ones, whose exact zeros can matter
+ * too. If that breaks down, or errs by more than `aim`, the others are tried.
+ */
+export async function inBetterFrame(problem: InTime, solver: Solver, aim: number): Promise<SolvedInTime> {
+  const { system, interval, terminal } = problem;
+  const times = sampleTimes(interval);
+  const { rows: n, cols: m } = system.B(times[0]);
+  const normals = m < n ? normalsFor(times.map((time) => system.B(time))) : [];
+  if (normals.length === n || normals.every((v) => maxAbs(v) === 1)) return solver(problem);
+  const [a, b, q] = largestNorms(system, times);
+  const weight = q + (terminal ? norm(terminal.data) / interval.length : 0);
+  const isCheap = b * Math.sqrt(weight) > CHEAP * (a + 1 / interval.length);
+  const attempt = (turned: boolean): Promise<SolvedInTime> =>
+    turned ? solveTurned(problem, normals, solver) : solver(problem);
+  let first: SolvedInTime;
+  try {
+    first = await attempt(isCheap);
+  } catch (error) {
+    if (!isBreakdown(error) || !(isCheap || error instanceof IllConditioned)) throw error;
+    return attempt(!isCheap);
+  }
+  // Where the range of B moves, neither is much the better.
+  if (first.errorEstimate <= aim || normals.length > m) return first;
+  const second = await unlessBreakdown(attempt(!isCheap));
+  return second && second.errorEstimate < first.errorEstimate ? second : first;
 }

@@ -16,7 +16,7 @@ import {
   solveByError,
   type SolvedInTime,
 } from './adaptive.js';
-import { inInputFrame } from './frame.js';
+import { inBetterFrame } from './frame.js';
 import { type Judged, mostAutomaticSteps, solveOnFinerGrids, solveOnGrid, solveOnTwoGrids } from './grids.js';
 import { lineError, type Point, pointAt, pointError, sizesNearby } from './points.js';
 import { follow } from './route.js';
@@ -138,7 +138,7 @@ export function solveToAccuracy(
   const order = given.system.A(given.interval.start).rows;
   if (steps !== undefined)
     checkLimit(steps * order ** 2, MOST_ENTRIES, 'the number of entries of X over all steps');
-  return inInputFrame(given, async (problem) => {
+  const solver = async (problem: InTime): Promise<SolvedInTime> => {
     try {
       if (steps === undefined)
         return await (method === 'newton' ? solveByNewton : solveByError)(solve, problem, tolerance);
@@ -150,5 +150,7 @@ export function solveToAccuracy(
     return steps === undefined
       ? solveOnFinerGrids(solve, problem, method, tolerance)
       : solveOnTwoGrids(solve, problem, method, steps);
-  });
+  };
+  // Only where the steps follow the error is a missed tolerance a sign of rounding.
+  return inBetterFrame(given, solver, steps === undefined && method !== 'newton' ? tolerance : Infinity);
 }

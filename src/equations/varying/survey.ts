@@ -108,7 +108,6 @@ async function march(
   let level = Math.min(deepest, Math.max(top, Math.ceil(Math.log2(length / first) - 1e-9)));
   let { point, spare } = front;
   let failure: RiccatiError | undefined;
-  let bearable = tolerance;
   const [steps, points]: [Step[], Point[]] = [[], [point]];
   let patience = panel.kind === 'smooth' ? PATIENCE : Infinity;
   for (let offset = 0; offset < 1 && !failure && patience > 0;) {
@@ -143,12 +142,8 @@ async function march(
     const mayDouble =
       level > top && offset % (4 * share) === 0 && (bend < FOLLOWED / 4 || !affordable(share * length));
     // A long step's map loses digits where the panel is too long for it, or where Q misses a growing mode.
-    const miss = mayDouble ? pointError(await back(point, doubled), end) : Infinity;
-    if (miss <= bearable) {
-      // Rounding that grows no faster than the step costs the same whatever the steps are.
-      if (panel.kind === 'constant') bearable = Math.min(MOST_ROUNDING, Math.max(bearable, 4 * miss));
-      level--;
-    } else if (mayDouble && offset < 0.5) patience--;
+    if (mayDouble && pointError(await back(point, doubled), end) <= tolerance) level--;
+    else if (mayDouble && offset < 0.5) patience--;
     point = end;
   }
   // A short panel says nothing against long steps.
