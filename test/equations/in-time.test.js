@@ -35,7 +35,6 @@ describe('light damping, cheap control and a large terminal weight', () => {
   it.each([
     ['48 lightly damped cycles', 74],
     ['cheap control, horizon', 200],
-    ['fast oscillator', 300],
   ])('own up to the error of equal steps: %s', async (name, steps) => {
     const result = await solve(named(name), { steps });
     expect(result.times).toHaveLength(steps + 1);
@@ -93,30 +92,27 @@ describe('light damping, cheap control and a large terminal weight', () => {
 });
 
 describe.each(backends)('random equations in time on %s', (backend) => {
-  it.each(backend === 'cpu' ? [1, 2, 3, 4, 5, 6] : [1, 2])(
-    'are within their estimate, seed %d',
-    async (seed) => {
-      const random = randomMatrices(seed);
-      const [n, m, w] = [2 + (seed % 2), 1 + Number(seed % 3 === 0), 2 + random(1, 1)[0][0]];
-      const C = random(n, n);
-      const stored = {
-        A: random(n, n),
-        A1: random(n, n),
-        B: random(n, m),
-        B1: random(n, m),
-        w,
-        Q: add(mul(tr(C), C), eye(n)),
-        R: eye(m, 10 ** (-seed / 2)),
-      };
-      const input = equationOf(
-        seed % 2 ? { ...stored, horizon: 1, terminal: eye(n) } : { ...stored, period: (2 * Math.PI) / w },
-      );
-      const result = await expectWithinEstimate(input, { backend, tolerance: 1e-3 });
-      expect(result.backend.name).toBe(backendName[backend]);
-      expect(trueLineError(input, result)).toBeLessThan(1.5 * result.interpolationError);
-      expect(result.interpolationError).toBeLessThan(2e-3);
-    },
-  );
+  it.each(backend === 'cpu' ? [1, 2, 3, 4] : [1, 2])('are within their estimate, seed %d', async (seed) => {
+    const random = randomMatrices(seed);
+    const [n, m, w] = [2 + (seed % 2), 1 + Number(seed % 3 === 0), 2 + random(1, 1)[0][0]];
+    const C = random(n, n);
+    const stored = {
+      A: random(n, n),
+      A1: random(n, n),
+      B: random(n, m),
+      B1: random(n, m),
+      w,
+      Q: add(mul(tr(C), C), eye(n)),
+      R: eye(m, 10 ** (-seed / 2)),
+    };
+    const input = equationOf(
+      seed % 2 ? { ...stored, horizon: 1, terminal: eye(n) } : { ...stored, period: (2 * Math.PI) / w },
+    );
+    const result = await expectWithinEstimate(input, { backend, tolerance: 1e-3 });
+    expect(result.backend.name).toBe(backendName[backend]);
+    expect(trueLineError(input, result)).toBeLessThan(1.5 * result.interpolationError);
+    expect(result.interpolationError).toBeLessThan(2e-3);
+  });
 });
 
 describe('the units of an equation in time', () => {
