@@ -31,6 +31,7 @@ export type { MatrixInput } from './api/matrices.js';
 export { evaluateNumber, paperProblem, readMesh, readPlant, readProblem } from './api/problem.js';
 export { differentialRiccati, periodicRiccati } from './api/varying.js';
 export type { PeriodicResult, VaryingOptions, VaryingResult } from './api/varying.js';
+export type { DiscreteInput, DiscretePeriodicResult, DiscreteResult } from './api/varying-discrete.js';
 export type { VaryingInput } from './api/varying-input.js';
 export { formatRate } from './control/rate.js';
 export { type ErrorCode, RiccatiError } from './core/errors.js';

@@ -1,108 +1,156 @@
-// Chooses the number of time steps, and estimates the error that they leave.
-import { RiccatiError, unlessBreakdown } from '../../core/errors.js';
+// Chooses the way to solve. The schemes of second order, on equal steps or by the paper's method, do not damp a stiff
+// mode, so the judge of their error is the solution whose steps follow the error, wherever that is affordable.
+import { hasCode, isBreakdown, RiccatiError } from '../../core/errors.js';
 import { checkLimit } from '../../core/limits.js';
-import type { Task } from '../../core/task.js';
-import { type Iterations, noIterations, type Solve } from '../newton.js';
-import type { Precisions } from '../precisions.js';
+import type { Workspace } from '../../dense/workspace.js';
+import { noIterations, type Solve } from '../newton.js';
 import type { Method } from '../riccati.js';
-import { checkNoEscape, distanceBetween, samplingError } from './accuracy.js';
-import type { Sweep, TimeGrid, VaryingSystem } from './system.js';
+import { timeResolution } from './accuracy.js';
+import {
+  chartCourse,
+  type Course,
+  estimateFrom,
+  type InTime,
+  PANEL_SHARE,
+  ROUGH,
+  solveByError,
+  type SolvedInTime,
+} from './adaptive.js';
+import { inBetterFrame } from './frame.js';
+import { type Judged, mostAutomaticSteps, solveOnFinerGrids, solveOnGrid, solveOnTwoGrids } from './grids.js';
+import { lineError, type Point, pointAt, pointError, sizesNearby } from './points.js';
+import { follow } from './route.js';
+import { MOST_ENTRIES } from './survey.js';
 
-/** A number of steps, or else the relative error to aim for. */
-export interface Accuracy {
-  readonly steps?: number;
-  readonly tolerance?: number;
-}
+/** Above this order, a course costs far more than the few equal steps that it would judge. */
+const LARGEST_JUDGED_ORDER = 64;
 
-/** An equation over an interval, and how it is solved on one grid. */
-export interface OverInterval<Result> {
-  readonly system: VaryingSystem;
-  readonly interval: Omit<TimeGrid, 'steps'>;
-  solveOn(solve: Solve, grid: TimeGrid, method: Method): Promise<Result>;
-}
-
-/** A prime, so that the grids do not beat with a coefficient that repeats a whole number of times. */
-const FIRST_STEPS = 37;
-const MOST_AUTOMATIC_STEPS = 2 ** 14;
-/** An estimated error above this leaves few digits to trust. */
-const ROUGH = 0.01;
-/** The most numbers that a result may hold. */
-const MOST_ENTRIES = 2 ** 26;
-
-/** A solution on one grid. `doubt` is an error that comparing it with a coarser grid would not show. */
-type OnGrid<Result> = Result & { readonly doubt: number };
-
-/** Solves on finer and finer grids, or on the one asked for and one half as fine, and estimates the error from the last two. */
-async function refine<Result extends Sweep>(
-  { steps, tolerance = 1e-5 }: Accuracy,
-  n: number,
-  task: Task,
-  solveOn: (steps: number, onlyToCompare: boolean) => Promise<OnGrid<Result>>,
-): Promise<Result & { errorEstimate: number }> {
-  const estimate = (rough: OnGrid<Result> | undefined, fine: OnGrid<Result>, ratio: number): number =>
-    rough
-      ? Math.max(
-          fine.doubt,
-          rough.doubt / ratio ** 2,
-          distanceBetween(rough, fine) / Math.abs(ratio ** 2 - 1),
-        )
-      : 1;
-  if (steps !== undefined) {
-    const result = await solveOn(steps, false);
-    const other = steps > 1 ? Math.floor(steps / 2) : 2;
-    const errorEstimate = estimate(await unlessBreakdown(solveOn(other, true)), result, steps / other);
-    if (!Number.isFinite(errorEstimate)) throw new RiccatiError('not-converged', 'the solution overflows');
-    if (errorEstimate > ROUGH) task.notice(`${steps} steps are too few: X may be wrong in its first digits.`);
-    return { ...result, errorEstimate };
-  }
-  const most = Math.min(MOST_AUTOMATIC_STEPS, MOST_ENTRIES / (n * n));
-  let rough = await unlessBreakdown(solveOn(FIRST_STEPS, true));
-  for (let count = 2 * FIRST_STEPS; count <= most; count *= 2) {
-    // A breakdown on a coarse grid may be the grid's fault. On two finer ones in a row it is the equation's.
-    const result: OnGrid<Result> | undefined =
-      rough || count < 16 * FIRST_STEPS
-        ? await unlessBreakdown(solveOn(count, false))
-        : await solveOn(count, false);
-    const errorEstimate = result ? estimate(rough, result, 2) : 1;
-    if (result && errorEstimate <= (2 * count > most ? Math.max(ROUGH, tolerance) : tolerance)) {
-      if (errorEstimate > tolerance)
-        task.notice(
-          `After ${count} steps the estimated error is ${errorEstimate.toExponential(0)}, above the tolerance.`,
-        );
-      return { ...result, errorEstimate };
-    }
-    rough = result;
-  }
-  throw new RiccatiError(
-    'not-converged',
-    'the error in time stays large: the solution overflows, or the coefficients change too fast for the interval; shorten it',
+/** The errors at the points and half way between them. */
+async function judge(
+  w: Workspace,
+  { system, interval }: InTime,
+  course: Course,
+  points: Point[],
+): Promise<Judged> {
+  const sizesAt = sizesNearby(course.points, interval);
+  let [error, lenientError, interpolationError] = [0, 0, 0];
+  // Twice the index of the next point to judge. An odd number stands for a middle.
+  let place = 2 * (points.length - 1);
+  const ends = await w.scope(() =>
+    follow(w, system, course.legs, w.upload(course.terminal), {
+      grade: 'fine',
+      async visit({ ladder, step, X, to }) {
+        for (; place >= 0; place--) {
+          const [a, b] = [points[Math.floor(place / 2)], points[Math.ceil(place / 2)]];
+          const time = (a.time + b.time) / 2;
+          if (time < to.time) break;
+          if (a !== b && b.time - a.time < 16 * timeResolution(interval)) continue;
+          const truth = pointAt(system, time, await w.scope(() => w.read(ladder.backTo(X, step, time))));
+          const lenient = lineError(a, b, truth, sizesAt(truth));
+          interpolationError = Math.max(interpolationError, lenient);
+          if (a === b)
+            [error, lenientError] = [Math.max(error, pointError(a, truth)), Math.max(lenientError, lenient)];
+        }
+      },
+    }),
   );
+  const doubt = estimateFrom(course.points, ends);
+  return {
+    points,
+    errorEstimate: error + doubt,
+    lenientError,
+    interpolationError: interpolationError + doubt,
+  };
 }
 
-export function solveToAccuracy<Result extends Sweep>(
-  { fast, exact }: Precisions,
-  { system, interval, solveOn }: OverInterval<Result>,
+async function solveOn(
+  solve: Solve,
+  problem: InTime,
+  course: Course,
   method: Method,
-  accuracy: Accuracy,
-): Promise<Result & { errorEstimate: number; iterations: Iterations }> {
-  const n = system.A(interval.start).rows;
-  checkLimit(
-    (accuracy.steps ?? 2 * FIRST_STEPS) * n * n,
-    MOST_ENTRIES,
-    'the number of entries of X over all steps',
-  );
-  const inFloat64 = (): Solve => ({ exact, fast: exact, iterations: noIterations() });
-  return refine(accuracy, n, exact.task, async (steps, onlyToCompare) => {
-    // The solve to compare with runs in float64, so that the estimate includes the rounding of float32.
-    const solve = { ...inFloat64(), fast: onlyToCompare ? exact : fast };
-    const grid = { ...interval, steps };
-    const sweep = await solveOn(solve, grid, method);
-    await checkNoEscape(exact, system, sweep);
-    // Steps that Algorithm 3 halved by itself can be the same on both grids, so the other method is the judge.
-    const judge =
-      sweep.times.length > steps + 1 &&
-      (await solveOn(inFloat64(), { ...grid, steps: 3 * steps }, 'doubling'));
-    const doubt = Math.max(samplingError(system, grid), judge ? distanceBetween(sweep, judge) : 0);
-    return { ...sweep, doubt, iterations: solve.iterations };
-  });
+  { steps, times }: { steps: number; times?: number[] },
+): Promise<Judged> {
+  try {
+    const { points, periodicity } = await solveOnGrid(solve, problem, method, { steps, times });
+    return { ...(await judge(solve.exact, problem, course, points)), periodicity };
+  } catch (error) {
+    if (!isBreakdown(error)) throw error;
+    // The course has shown that there is a solution.
+    const cure =
+      method === 'newton' ? 'use the doubling method' : 'take more steps, or leave them to the solver';
+    throw new RiccatiError(
+      'not-converged',
+      `on ${steps} steps ${error.message.replace(/: .*/, '')}: ${cure}`,
+    );
+  }
+}
+
+function chartInFloat64({ exact }: Solve, problem: InTime, tolerance: number): Promise<Course> {
+  return chartCourse({ exact, fast: exact, iterations: noIterations() }, problem, PANEL_SHARE * tolerance);
+}
+
+async function solveOnEqualSteps(
+  solve: Solve,
+  problem: InTime,
+  method: Method,
+  steps: number,
+): Promise<SolvedInTime> {
+  const course = await chartInFloat64(solve, problem, 0.1 / steps ** 2);
+  return solveOn(solve, problem, course, method, { steps });
+}
+
+/** The paper's method on the course's steps, each cut into as many pieces as the tolerance needs. */
+async function solveByNewton(solve: Solve, problem: InTime, tolerance: number): Promise<SolvedInTime> {
+  const course = await chartInFloat64(solve, problem, tolerance / 10);
+  const ends = course.points.map(({ time }) => time).reverse();
+  const mostSteps = mostAutomaticSteps(course.terminal.data.length);
+  const mostPieces = Math.max(1, Math.floor(mostSteps / (ends.length - 1)));
+  for (let pieces = 1; ;) {
+    const times = ends.flatMap((time, j) =>
+      j === 0
+        ? time
+        : Array.from({ length: pieces }, (_, i) => time - ((pieces - 1 - i) / pieces) * (time - ends[j - 1])),
+    );
+    const solved = await solveOn(solve, problem, course, 'newton', { steps: times.length - 1, times });
+    const { lenientError, errorEstimate } = solved;
+    // The error falls with the square of the step.
+    const needed =
+      pieces * Math.sqrt((errorEstimate < 100 * lenientError ? errorEstimate : lenientError) / tolerance);
+    if (needed <= pieces) return solved;
+    if (pieces === mostPieces) {
+      if (lenientError <= Math.max(ROUGH, tolerance)) return solved;
+      throw new RiccatiError(
+        'not-converged',
+        `after ${times.length - 1} steps the error in time is still large: use the doubling method`,
+      );
+    }
+    pieces = Math.min(mostPieces, Math.ceil(1.3 * needed));
+  }
+}
+
+/** On `steps` equal steps, or else to the `tolerance`. */
+export function solveToAccuracy(
+  solve: Solve,
+  given: InTime,
+  method: Method,
+  { steps, tolerance }: { steps?: number; tolerance: number },
+): Promise<SolvedInTime> {
+  const order = given.system.A(given.interval.start).rows;
+  if (steps !== undefined)
+    checkLimit(steps * order ** 2, MOST_ENTRIES, 'the number of entries of X over all steps');
+  const solver = async (problem: InTime): Promise<SolvedInTime> => {
+    try {
+      if (steps === undefined)
+        return await (method === 'newton' ? solveByNewton : solveByError)(solve, problem, tolerance);
+      if (order <= LARGEST_JUDGED_ORDER) return await solveOnEqualSteps(solve, problem, method, steps);
+    } catch (error) {
+      // No course is affordable where the matrices are huge, or where a coefficient is noisy or a long table.
+      if (!hasCode(error, 'too-large')) throw error;
+    }
+    return steps === undefined
+      ? solveOnFinerGrids(solve, problem, method, tolerance)
+      : solveOnTwoGrids(solve, problem, method, steps);
+  };
+  // Only where the steps follow the error is a missed tolerance a sign of rounding.
+  return inBetterFrame(given, solver, steps === undefined && method !== 'newton' ? tolerance : Infinity);
 }
