@@ -3,10 +3,9 @@ import { hasCode, RiccatiError } from '../../core/errors.js';
 import { identity, type Matrix, toDense, transpose, zeros } from '../../core/matrix.js';
 import type { Task } from '../../core/task.js';
 import type { Workspace } from '../../dense/workspace.js';
-import { solveLyapunov } from '../lyapunov.js';
+import { solveAlgebraic } from '../algebraic.js';
 import { checkDenseMemory } from '../memory.js';
 import { noIterations } from '../newton.js';
-import { solveRiccati } from '../riccati.js';
 import { rescaled } from '../scaling.js';
 import { eigenvalues } from '../schur.js';
 import { isStable } from '../stability.js';
@@ -56,9 +55,7 @@ export async function solveDensely({ A, E }: SparseEquation, terms: Terms): Prom
     S: S && (await w.read(S)),
   };
   const solve = { fast: w, exact: w, iterations: noIterations() };
-  const { X, K, closedLoop } = await (B.cols > 0
-    ? solveRiccati(solve, equation, 'doubling')
-    : solveLyapunov(solve, equation));
+  const { X, K, closedLoop } = await solveAlgebraic(solve, equation, 'doubling');
   if (B.cols === 0 && !(await w.scope(() => isStable(w, w.upload(closedLoop), false)))) {
     const [pole] = await eigenvalues(closedLoop, w.task);
     if (pole.re >= 0) throw unstableA({ pole, margin: 0 });
