@@ -42,7 +42,7 @@ describe('compare', () => {
     expect(backend).toEqual({ name: 'webgpu', adapter: expect.any(String), software: expect.any(Boolean) });
     expectMatches('interval', runs, coarseAt(0));
     const keys =
-      'feedback actuators refine unknowns gainMesh status cost weightedCost finalNorm peakNorm peakInput optimalCost rate gain';
+      'feedback actuators refine unknowns gainMesh status cost weightedCost finalNorm peakNorm peakInput optimalCost rate scheme step gain';
     expect(Object.keys(runs[2])).toEqual(keys.split(' '));
   });
 
@@ -63,11 +63,18 @@ describe('compare', () => {
     expect(read('report.html')).toContain('p.json');
   });
 
+  // The plate cools by itself. The rod has two unstable modes, and one actuator's oblique feedback reaches only one.
+  const otherVerdicts = {
+    'steel-plate.yaml': ['stable', 'stable', 'stable'],
+    'rod-end.yaml': ['unstable', 'unstable', 'stable'],
+  };
+
   it.each(readdirSync(join(root, 'examples')).filter((name) => name.endsWith('.yaml')))(
     'stabilises examples/%s',
     (name) => {
       const { runs, notices } = riccati(['compare', join(root, 'examples', name), '--json']).json();
-      expect([runs.map(({ status }) => status), notices]).toEqual([['unstable', 'stable', 'stable'], []]);
+      const expected = otherVerdicts[name] ?? ['unstable', 'stable', 'stable'];
+      expect([runs.map(({ status }) => status), notices]).toEqual([expected, []]);
     },
   );
 });
