@@ -7,7 +7,7 @@ const released = {
   index:
     'RiccatiError benchmark care careLowRank compare computeGain dare decodeGain devices differentialRiccati dlyap encodeGain ' +
     'evaluateNumber exportPlant formatProblem formatRate lqr lyap lyapLowRank paperProblem periodicRiccati readMesh readPlant readProblem seriesCsv simulate',
-  plots: 'divergingColour feedbackStyles formatNumber lineChart paintField renderReport',
+  plots: 'divergingColour feedbackStyles formatNumber lineChart paintField renderReport verdictOf',
 };
 
 describe('the public exports', () => {
