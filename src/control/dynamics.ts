@@ -3,12 +3,16 @@ import type { Matrix, SparseMatrix } from '../core/matrix.js';
 import type { Task } from '../core/task.js';
 import { analyseAsync, type Analysis } from '../sparse/analysis.js';
 import { SparseCholesky } from '../sparse/cholesky.js';
+import { conjugateGradients } from '../sparse/conjugate-gradients.js';
 import { diagonal, withValues } from '../sparse/csr.js';
+import { column, fromColumns } from './blocks.js';
 import { type Bounds, boundsOf } from './bounds.js';
 import { Operator } from './operator.js';
 import type { FreeSystem, Term } from './plant.js';
 import { Survey } from './survey.js';
 import type { Time } from './time.js';
+
+const ROWS_FOR_EACH_COLUMN = 2500;
 
 /** Eẋ = A(t)x, with all that is computed once for it and shared by the plants that differ only in their actuators. */
 export class Dynamics {
@@ -24,6 +28,8 @@ export class Dynamics {
   readonly time: Time;
   private readonly known: { factor?: SparseCholesky; mirror?: Int32Array; bounds?: Bounds; survey?: Survey } =
     {};
+
+  private readonly solved = new WeakMap<Matrix, Matrix>();
 
   static async create(system: FreeSystem, task: Task): Promise<Dynamics> {
     return new Dynamics(system, await analyseAsync(system.E, task));
@@ -63,8 +69,25 @@ export class Dynamics {
     return withValues(this.E, result);
   }
 
-  /** E⁻¹B */
+  /** E⁻¹B. The result for the same B is the same object, and must not be changed. */
   solveE(B: Matrix): Matrix {
+    if (!this.solved.has(B)) this.solved.set(B, this.iterated(B) ?? this.factored(B));
+    return this.solved.get(B)!;
+  }
+
+  /** For a few long columns, which are not worth a factor's time and memory. */
+  private iterated({ rows, cols, data }: Matrix): Matrix | undefined {
+    if (this.known.factor || rows < ROWS_FOR_EACH_COLUMN * cols) return undefined;
+    const columns: Float64Array[] = [];
+    for (let c = 0; c < cols; c++) {
+      const solution = conjugateGradients(this.E, column(data, cols, c));
+      if (!solution) return undefined;
+      columns.push(solution);
+    }
+    return { rows, cols, data: fromColumns(columns) };
+  }
+
+  private factored(B: Matrix): Matrix {
     if (!this.known.factor) {
       const factor = new SparseCholesky(this.analysis);
       if (!factor.factor(this.E.values)) throw badInput('E is not positive definite');

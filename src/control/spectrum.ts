@@ -12,6 +12,8 @@ import { lengthOf } from './time.js';
 /** A mesh splits a multiple eigenvalue by about this share of it, or less. */
 const SPLIT = 0.005;
 
+const ROUGH = 0.03;
+
 const computed = new WeakMap<Dynamics, Eigenpairs>();
 
 /** The lowest eigenpairs of (S, E), orthonormal in E. There may be more of them than `count`. */
@@ -24,6 +26,12 @@ export async function lowestModes(dynamics: Dynamics, count: number, task: Task)
     computed.set(dynamics, pairs);
   }
   return pairs;
+}
+
+/** The same to a few percent, which is enough for a space to start from. */
+export async function roughModes(dynamics: Dynamics, count: number, task: Task): Promise<Eigenpairs> {
+  const { size, stiffness, E, analysis } = dynamics;
+  return lowestEigenpairs(stiffness, E, Math.min(count, size), task, { analysis, tolerance: ROUGH });
 }
 
 /** Exactly `count` eigenfunctions, with a warning if the next one has the same eigenvalue as the last. */

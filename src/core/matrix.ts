@@ -43,7 +43,9 @@ export function transpose({ rows, cols, data }: Matrix): Matrix {
 }
 
 export function scaled(matrix: Matrix, factor: number): Matrix {
-  return { ...matrix, data: matrix.data.map((value) => value * factor) };
+  const data = new Float64Array(matrix.data.length);
+  for (let i = 0, from = matrix.data; i < data.length; i++) data[i] = factor * from[i];
+  return { ...matrix, data };
 }
 
 export function toRows({ rows, cols, data }: Matrix): number[][] {

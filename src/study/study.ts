@@ -46,6 +46,9 @@ export const free: Candidate = { feedback: 'none', loop: undefined };
 /** Above this many nodes, Dirichlet walls take away too few to matter for a plan. */
 const SMALL_MESH = 20_000;
 
+/** A mesh with fewer unknowns says too little of the steps that its refinements need. */
+const GUIDING_MESH = 100;
+
 /** One problem on its mesh and the refinements of it. Levels and gains are computed once. */
 export class Study {
   private readonly meshes: Mesh[];
@@ -177,12 +180,33 @@ export class Study {
     return this.designs.get(installation)!;
   }
 
+  /** The problem on its own mesh, unless that is too coarse for it, and so no guide to a finer one. */
+  private async coarseLq(actuators: Actuators): Promise<Lq | undefined> {
+    const { setup, meshes, task } = this;
+    try {
+      const level = this.levels.get(0) ?? (await Level.create(setup, meshes[0], 0, task.withoutNotices()));
+      const { plant, prices } = level.install(actuators);
+      if (level.dynamics.size < GUIDING_MESH || level.discretisation?.notices.length) return undefined;
+      return { plant, prices, weight: await level.weight(task.withoutNotices()), rate: await this.rate() };
+    } catch (error) {
+      if (hasCode(error, 'bad-input')) return undefined;
+      throw error;
+    }
+  }
+
   private async design(level: Level, actuators: Actuators): Promise<Design & { gain: Gain }> {
     const { setup, meshes } = this;
     const lq = await this.lq(level, actuators);
     const { step = setup.paperScale ? PAPER_DEFAULTS.riccatiStep : undefined } = setup.riccati;
     const onTimes = (times: number): void => this.onTimes?.(times, lq.plant.B.cols, level.dynamics.size);
-    const request = { pace: await this.pace(), step, obeyed: setup.riccati.step !== undefined, onTimes };
+    const coarse = level.refine > 0 && level.dynamics.A.varies ? await this.coarseLq(actuators) : undefined;
+    const request = {
+      coarse,
+      pace: await this.pace(),
+      step,
+      obeyed: setup.riccati.step !== undefined,
+      onTimes,
+    };
     const design = await designGain(lq, request, this.settings, this.task).catch((error: unknown) => {
       const pieces = hasCode(error, 'not-stabilizable') && meshes[0] && piecesNotice(meshes[0]);
       if (!pieces) throw error;

@@ -105,7 +105,7 @@ describe.each(backends)('on %s', (backend) => {
     ['Riccati gain', {}],
     ['Homotopy', { method: 'newton' }],
     ['projecting', { solver: 'reduced' }],
-    ['responses', { solver: 'reduced' }],
+    ['residuals', { solver: 'reduced' }],
     ['Decay rates', {}],
     ['Simulation', {}],
   ])(

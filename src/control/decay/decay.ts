@@ -102,7 +102,10 @@ class Meter {
     const { log, error, ...rest } = await spectralRadius(map, start, {
       isNear: near !== undefined,
       floor: this.floor * length,
-      onStep: () => task.progress(`Decay rates, ${dynamics.size} unknowns`, 1 - 0.9 ** this.calls++),
+      onStep: () => {
+        task.progress(`Decay rates, ${dynamics.size} unknowns`, 1 - 0.9 ** this.calls++);
+        return task.checkpoint();
+      },
     });
     return { rate: -log / length, error: error / length, ...rest };
   }

@@ -15,7 +15,7 @@ export interface RadiusOptions {
   readonly isNear: boolean;
   /** A logarithm smaller than this need not have three digits of its own. */
   readonly floor: number;
-  readonly onStep: () => void;
+  readonly onStep: () => Promise<void>;
 }
 
 const MOST_STEPS = 36;
@@ -30,7 +30,7 @@ export async function spectralRadius(
   // One image rids a random start of its stiff part.
   const arnoldi = new Arnoldi(isNear ? start : await map.apply(start));
   for (let earlier = NaN; ;) {
-    onStep();
+    await onStep();
     const image = await map.apply(arnoldi.next);
     if (!image.every(Number.isFinite))
       return { log: Infinity, error: Infinity, mode: start, converged: false };

@@ -1,5 +1,5 @@
 // A gain that can be trusted: its steps are chosen or checked, and its closed loop's rate is measured.
-import { badInput, isBreakdown, RiccatiError } from '../../core/errors.js';
+import { badInput, isBreakdown, RiccatiError, unlessBreakdown } from '../../core/errors.js';
 import { maxAbs } from '../../core/matrix.js';
 import type { Task } from '../../core/task.js';
 import type { Backend, BackendInfo } from '../../dense/backend.js';
@@ -46,6 +46,8 @@ export interface GainRequest {
   readonly pace: number;
   readonly step?: number;
   readonly obeyed: boolean;
+  /** The same problem on a coarser mesh, which then serves for the trials of steps. */
+  readonly coarse?: Lq;
   /** Told the number of times before the gain is computed, and may refuse it. */
   readonly onTimes?: (times: number) => void;
 }
@@ -108,7 +110,13 @@ export async function designGain(
   const isTried = !varies || obeyed || (step !== undefined && asked.steps <= MOST_DEFAULT_STEPS);
   let trials: Promise<StepVerdict> | undefined;
   const judge = (): Promise<StepVerdict> =>
-    (trials ??= neededSteps(asked, isTried, task).catch(blameActuators));
+    (trials ??= unlessBreakdown(
+      request.coarse
+        ? neededSteps({ ...asked, lq: request.coarse }, isTried, task)
+        : Promise.resolve(undefined),
+    )
+      .then((verdict) => verdict ?? neededSteps(asked, isTried, task))
+      .catch(blameActuators));
   const cure = ({ steps }: StepVerdict): string => `use ${roundedDown(length / steps)} or less, or remove it`;
 
   const attempt = async (

@@ -25,22 +25,23 @@ type Round = Solution & { readonly system: ControlSystem; readonly kept: Map<num
 
 const MOST_MODES = 200;
 const MOST_ROUNDS = 20;
+const FORWARD_SHARE = 0.6;
 
 /** The rounds before higher shifts are needed, where the actuators are not on walls. */
 const ROUNDS_OF_ONE_SHIFT = 3;
 
-/** How many directions a round takes from the responses, and as many again from their adjoints. */
+/** How many directions a round takes from the adjoints. The gain lies among those, so the responses give fewer. */
 function directionsPerRound(actuators: number): number {
-  return Math.max(20, 2 * actuators);
+  return 4 * Math.max(6, Math.ceil(actuators / 2));
 }
 
 function samplesPerRound(actuators: number): number {
-  return 2 * directionsPerRound(actuators) + 8;
+  return 1.5 * directionsPerRound(actuators);
 }
 
 /** The size of the basis after a usual number of rounds. */
 export function expectedBasisSize(actuators: number, modes: number): number {
-  return Math.max(FIRST_MODES, modes) + 7 * (actuators + 1) + 6 * directionsPerRound(actuators);
+  return Math.max(FIRST_MODES, modes) + 5 * (actuators + 1) + 5 * directionsPerRound(actuators);
 }
 
 /** K = K̂VᵀE, with no more rows in its basis than `allowed`, its relative error at any time, needs. */
@@ -163,16 +164,18 @@ export function reducedGain(
       if (estimates[index] <= tolerance || stalls || index === MOST_ROUNDS) break;
 
       w.task.progress(stage('residuals'), 0.5);
-      const groups = [{ columns, most: copy ? most / 2 : most }];
+      const [groups, fewer] = [1, FORWARD_SHARE].map((share) => [
+        { columns, most: Math.ceil((share * most) / (copy ? 2 : 1)) },
+      ]);
       const before = basis.size;
       await space.grow(errors, groups);
       const forward = await residuals(false);
       if (copy) {
         const high = await space.higher();
         await space.grow(await space.errorsOf(copy, true, high), groups);
-        await space.grow(await space.errorsOf(scaled(forward, 1), false, high), groups);
+        await space.grow(await space.errorsOf(scaled(forward, 1), false, high), fewer);
       }
-      await space.grow(await space.errorsOf(forward, false), groups);
+      await space.grow(await space.errorsOf(forward, false), fewer);
       if (basis.size === before) {
         estimates[index] = Math.min(estimates[index], Math.max(residual, 10 * w.epsilon));
         break;

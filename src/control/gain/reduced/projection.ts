@@ -33,7 +33,8 @@ interface Part {
   readonly size: number;
   /** On a patch: its interleaved matrices over `size`, and their weights at each time. */
   on(patch: Patch, index: number, transposed: boolean): { matrices: SparseMatrix; weights: Matrix };
-  projected: Matrix[];
+  /** How many matrices it is. */
+  readonly count: number;
 }
 
 const ONE = identity(1);
@@ -45,22 +46,22 @@ function constantPart(dynamics: Dynamics, values: Float64Array, symmetric: boole
     matrices: restrict(patch, transposed ? mirrored : values, 1 / size),
     weights: ONE,
   });
-  return { symmetric, size, on, projected: [zeros(0, 0)] };
+  return { symmetric, size, on, count: 1 };
 }
 
 /** The old matrix with the new columns, given as rows, and the new rows. */
-function bordered(old: Matrix, columns: Float64Array, rows: Float64Array, r: number, factor: number): Matrix {
+function bordered(old: Matrix, columns: Float64Array, rows: Float64Array, r: number): Matrix {
   const result = zeros(r, r);
   for (let i = 0; i < old.rows; i++)
     result.data.set(old.data.subarray(i * old.cols, (i + 1) * old.cols), i * r);
   for (let j = old.rows, q = 0; j < r; j++) {
     for (let i = 0; i < r; i++, q++) {
       if (i < old.rows) {
-        result.data[j * r + i] = factor * rows[q];
-        result.data[i * r + j] = factor * columns[q];
+        result.data[j * r + i] = rows[q];
+        result.data[i * r + j] = columns[q];
       } else {
         // The new corner is known from both sides, and their mean keeps a symmetric matrix so.
-        result.data[i * r + j] = (factor * (columns[q] + rows[(i - old.rows) * r + j])) / 2;
+        result.data[i * r + j] = (columns[q] + rows[(i - old.rows) * r + j]) / 2;
       }
     }
   }
@@ -73,6 +74,10 @@ export class Projection {
   private readonly stiff: Part;
   private readonly rest: Part[];
   private readonly norm?: Part;
+  /** The projections of A at each time, of S, of the norm's matrix and of the weight. */
+  private readonly whole: Matrix[];
+  private stiffness = zeros(0, 0);
+  private mass = zeros(0, 0);
   private weight = zeros(0, 0);
 
   /** @param allowed The error of the compressed coefficients, as a share of the pace. */
@@ -87,6 +92,7 @@ export class Projection {
     const grid = gridOf(equation);
     const places = grid ? [0, ...Array.from({ length: grid.steps }, (_, j) => j + 0.5), grid.steps] : [];
     this.times = grid ? Float64Array.from(places, (place) => gridTime(grid, place)) : Float64Array.of(0);
+    this.whole = Array.from(this.times, () => zeros(0, 0));
     const varyingPart = (terms: Term[], symmetric: boolean): Part[] => {
       if (terms.length === 0) return [];
       const tables: ReturnType<typeof compress>[] = [];
@@ -105,7 +111,7 @@ export class Projection {
           weights: table.weights,
         };
       };
-      return [{ symmetric, size, on, projected: Array.from(this.times, () => zeros(0, 0)) }];
+      return [{ symmetric, size, on, count: this.times.length }];
     };
     const constant = A.constant.map((value, p) => value + stiffness.values[p]);
     this.stiff = constantPart(dynamics, stiffness.values, true);
@@ -131,7 +137,7 @@ export class Projection {
     const sides = parts.flatMap((part) =>
       (part.symmetric ? [false] : [false, true]).map((transposed) => ({ part, transposed })),
     );
-    const starts = sides.reduce((sums, { part }) => [...sums, sums.at(-1)! + part.projected.length], [0]);
+    const starts = sides.reduce((sums, { part }) => [...sums, sums.at(-1)! + part.count], [0]);
     const [total, height] = [starts.at(-1)!, Math.max(1, Math.floor(w.backend.maxEntries / (added * r)))];
     const results = await w.scope(async () => {
       // A row of a sheet is one matrix's new columns.
@@ -171,27 +177,32 @@ export class Projection {
     });
     const row = (j: number): Float64Array =>
       results[Math.floor(j / height)].data.subarray((j % height) * added * r);
-    sides.forEach(({ part, transposed }, side) => {
-      if (transposed) return;
-      const other = starts[part.symmetric ? side : side + 1];
-      part.projected = part.projected.map((old, j) =>
-        bordered(old, row(starts[side] + j), row(other + j), r, part.size / basis.unit ** 2),
-      );
-    });
+    const grown = (old: Matrix, terms: readonly (readonly [number, Part])[], time: number): Matrix => {
+      const [columns, rows] = [new Float64Array(added * r), new Float64Array(added * r)];
+      for (const [sign, part] of terms) {
+        const side = sides.findIndex((each) => each.part === part);
+        const [factor, j] = [(sign * part.size) / basis.unit ** 2, part.count > 1 ? time : 0];
+        addScaled(columns, factor, row(starts[side] + j));
+        addScaled(rows, factor, row(starts[part.symmetric ? side : side + 1] + j));
+      }
+      return bordered(old, columns, rows, r);
+    };
+    const terms = [[-1, this.stiff] as const, ...this.rest.map((part) => [1, part] as const)];
+    this.whole.forEach((old, j) => (this.whole[j] = grown(old, terms, j)));
+    this.stiffness = grown(this.stiffness, [[1, this.stiff]], 0);
+    if (this.norm) this.mass = grown(this.mass, [[1, this.norm]], 0);
     const { weight, plant } = this.equation.lq;
     if ('F' in weight || weight === plant.dynamics.norm) return;
     const X = sideBySide(blocks);
     const { data } = transpose(await basis.project({ ...X, data: multiply(weight, X.data, added) }));
-    this.weight = bordered(this.weight, data, data, r, 1);
+    this.weight = bordered(this.weight, data, data, r);
   }
 
   /** VᵀA(t)V, without the shift by μ̄. */
   at(time: number): Matrix {
-    const sum = scaled(this.stiff.projected[0], -1);
-    for (const { projected } of this.rest) {
-      const shares = projected.length === 1 ? [[0, 1]] : weightsAt({ times: this.times, period: 0 }, time);
-      for (const [j, share] of shares) if (share > 1e-12) addScaled(sum.data, share, projected[j].data);
-    }
+    const [[j, share], next] = weightsAt({ times: this.times, period: 0 }, time).sort((a, b) => b[1] - a[1]);
+    const sum = scaled(this.whole[j], share);
+    if (share < 1) addScaled(sum.data, next[1], this.whole[next[0]].data);
     return sum;
   }
 
@@ -217,7 +228,7 @@ export class Projection {
     const part = (first: number, count: number): Matrix =>
       fromFunction(r, count, (i, j) => data[i * cols + first + j] * lengths[first + j]);
     const m = plant.B.cols;
-    const mass = this.norm?.projected[0] ?? identity(r);
+    const mass = this.norm ? this.mass : identity(r);
     const F = part(m + 1, cols - m - 1);
     const shifted = (A: Matrix, shift: number): Matrix => {
       for (let i = 0; i < r; i++) A.data[i * (r + 1)] += shift;
@@ -229,7 +240,7 @@ export class Projection {
       Q: 'F' in weight ? hostProduct(F, transpose(F)) : weight === dynamics.norm ? mass : this.weight,
       definite: scaled(mass, weightOverNorm(lq)),
       initial: part(m, 1).data,
-      stable: () => shifted(scaled(this.stiff.projected[0], -1), -pace),
+      stable: () => shifted(scaled(this.stiffness, -1), -pace),
     };
   }
 }

@@ -4,13 +4,12 @@ import type { Workspace } from '../../../dense/workspace.js';
 import { multiply } from '../../../sparse/csr.js';
 import { columnRange, normalised, sideBySide } from '../../blocks.js';
 import type { Lq } from '../../plant.js';
-import { lowestModes } from '../../spectrum.js';
+import { lowestModes, roughModes } from '../../spectrum.js';
 import { Basis, type Remainder } from './basis.js';
 import type { Group } from './directions.js';
 import { ShiftedSolver } from './shifts.js';
 
 export const FIRST_MODES = 12;
-const POWERS = 3;
 
 /** The higher shifts, as multiples of the first, in the order of their use. */
 const HIGHER = [100, 10, 1000, 30, 1e4, 300];
@@ -43,16 +42,20 @@ export class Space {
     return this.fresh.splice(0);
   }
 
-  /** The lowest modes, E⁻¹B and x₀, and some powers of F⁻¹E and of F⁻ᵀE on those two. */
+  /** The lowest modes, E⁻¹B and x₀, and two powers of F⁻¹E and of F⁻ᵀE on those two. */
   async seed(pace: number): Promise<void> {
     const { plant, weight, rate } = this.lq;
     const { dynamics, B, distributed } = plant;
     const { E, initial, size, bounds, A } = dynamics;
     const count = Math.max(FIRST_MODES, 'F' in weight ? weight.F.cols : 0);
-    const { values, vectors } = await lowestModes(dynamics, count, this.task);
+    const { values, vectors } = await ('F' in weight ? lowestModes : roughModes)(dynamics, count, this.task);
     const modes = columnRange(vectors, 0, Math.min(count, size));
     this.diffusive = values[Math.min(1, size - 1)];
-    this.shift = Math.max(values[Math.min(FIRST_MODES, size) - 1] + rate, 2 * (bounds.growth + rate), pace);
+    this.shift = Math.max(
+      values[Math.min(FIRST_MODES, size) - 1] / 2 + rate,
+      2 * (bounds.growth + rate),
+      pace,
+    );
     await this.low.shift(this.shift, this.task);
 
     const sources = normalised(sideBySide([dynamics.solveE(B), { rows: size, cols: 1, data: initial }]));
@@ -61,8 +64,7 @@ export class Space {
         normalised(solver.solve({ ...block, data: multiply(E, block.data, block.cols) }, side === 1)),
       );
     const both = A.symmetric ? [sources] : [sources, sources];
-    let last = (await this.add([modes, ...images(this.low, both)])).slice(1);
-    for (let power = 2; power < POWERS; power++) last = await this.add(images(this.low, last));
+    const last = (await this.add([modes, ...images(this.low, both)])).slice(1);
     const rough = distributed ? [] : images(await this.higher(), both);
     await this.add([...images(this.low, last), ...rough, sources]);
   }
