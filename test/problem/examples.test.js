@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { readPlant, resolveWith } from '../../src/api/problem.js';
+import { evaluateNumber, readPlant, resolveWith } from '../../src/api/problem.js';
 import { discretise } from '../../src/pde/discretise.js';
 import { functions } from '../../src/problem/operations.js';
 import { paperMeshText, paperSettings } from '../../src/problem/paper.js';
@@ -35,12 +35,13 @@ it.each(readdirSync(problems).filter((name) => /(?<!expected)\.json$/.test(name)
     const json = JSON.parse(text);
     expect(parseProblem(text).problem).toEqual(json);
     const setup = load(text, name, problems);
-    const { start = 0, ...riccati } = json.riccati;
-    expect(setup).toMatchObject({
-      source: { actuators: json.actuators },
-      riccati,
-      simulation: json.simulation,
-    });
+    const { start = 0, ...riccati } = json.riccati ?? {};
+    const { regions, ...placed } = json.actuators ?? {};
+    const { until, ...simulation } = json.simulation ?? {};
+    expect(setup).toMatchObject({ riccati, simulation });
+    expect(setup.simulation.until).toBe(until && evaluateNumber(until));
+    if (json.actuators) expect(setup.source.actuators).toMatchObject(placed);
+    if (regions) expect(setup.source.actuators.regions.map((group) => group.name)).toEqual(regions);
     expect(setup.time.start ?? 0).toBe(start);
   },
 );

@@ -1,14 +1,11 @@
 // The gain of a large plant, from a Galerkin space that grows from its own residuals. No N×N matrix is formed.
 import { isBreakdown, RiccatiError } from '../../../core/errors.js';
-import { type Matrix, norm, scaled, transpose } from '../../../core/matrix.js';
+import { type Matrix, scaled } from '../../../core/matrix.js';
 import type { Solve } from '../../../equations/newton.js';
-import { multiply } from '../../../sparse/csr.js';
-import type { Lq } from '../../plant.js';
 import { gainDistance } from '../distance.js';
 import { type ControlSystem, type Equation, type Solution, solveInTime } from '../in-time.js';
-import type { Gains } from '../schedule.js';
-import type { Basis } from './basis.js';
-import { lowRank } from './compression.js';
+import { Estimate } from './estimate.js';
+import { lifted } from './lift.js';
 import { Projection } from './projection.js';
 import { residualsOf } from './residuals.js';
 import { snapshotPlaces, snapshotsOf } from './snapshots.js';
@@ -44,34 +41,6 @@ export function expectedBasisSize(actuators: number, modes: number): number {
   return Math.max(FIRST_MODES, modes) + 5 * (actuators + 1) + 5 * directionsPerRound(actuators);
 }
 
-/** K = K̂VᵀE, with no more rows in its basis than `allowed`, its relative error at any time, needs. */
-async function lifted({ plant, prices }: Lq, basis: Basis, gains: Gains, allowed: number): Promise<Gains> {
-  const { rows, cols, data } = gains.rows;
-  const m = prices.length;
-  const paid = data.map((value, p) => value * Math.sqrt(prices[Math.floor(p / cols) % m]));
-  const least = gains.times.reduce(
-    (size, _, j) => Math.min(size, norm(paid.subarray(j * m * cols, (j + 1) * m * cols))),
-    Infinity,
-  );
-  const { weights, rows: directions } = lowRank(
-    { rows, cols, data: paid },
-    allowed * least * Math.sqrt(gains.times.length),
-  );
-  weights.data.forEach(
-    (value, p) => (weights.data[p] = value / Math.sqrt(prices[Math.floor(p / weights.cols) % m])),
-  );
-  // A gain of zero has no direction, and a basis needs one.
-  if (directions.rows === 0)
-    return {
-      ...gains,
-      rows: { rows, cols: 1, data: new Float64Array(rows) },
-      basis: { rows: 1, cols: plant.dynamics.size, data: new Float64Array(plant.dynamics.size) },
-    };
-  const block = await basis.lift(transpose(directions));
-  multiply(plant.dynamics.E, block.data, block.cols, block.data);
-  return { ...gains, rows: weights, basis: transpose(block) };
-}
-
 /** A space with too few of the unstable modes may have no stabilising solution. Then it gets more. */
 async function withEnoughModes<Result>(
   solve: Solve,
@@ -99,7 +68,7 @@ export function onFirstSpace<Result>(
   const { fast: w } = solve;
   return w.scope(async () => {
     const space = new Space(w, equation.lq);
-    await space.seed(equation.pace);
+    await space.seed(equation.pace, equation.stage);
     const blocks: Matrix[] = [];
     return withEnoughModes(solve, space, () => {
       blocks.push(...space.take());
@@ -122,10 +91,9 @@ export function reducedGain(
   const m = lq.prices.length;
   const [most, samples] = [directionsPerRound(m), samplesPerRound(m)];
   return w.scope(async () => {
-    w.task.progress(`${equation.stage}: first space`, 0);
     const space = new Space(w, lq);
     const { basis } = space;
-    await space.seed(pace);
+    await space.seed(pace, equation.stage);
     const projection = new Projection(w, equation, basis, tolerance);
     const stage = (what: string): string => `${equation.stage}, ${basis.size} vectors: ${what}`;
     const solveRound = async (index: number): Promise<Round> => {
@@ -139,54 +107,48 @@ export function reducedGain(
     };
 
     let round = await withEnoughModes(solve, space, () => solveRound(0));
-    const estimates: number[] = [];
-    let [calibration, costChange] = [Infinity, Infinity];
-    for (let index = 0; ; index++) {
-      w.task.progress(stage('residuals'), 0);
-      const { system, kept } = round;
-      const decayTime = 1 / Math.max(pace, space.diffusive);
+    const estimate = new Estimate(10 * w.epsilon);
+    const decayTime = 1 / Math.max(pace, space.diffusive);
+    /** Judges a round, and unless it is the last adds to the space what it lacks. False for the last. */
+    const improve = async ({ system, kept }: Round, index: number): Promise<boolean> => {
+      const label = stage('residuals');
+      const report = (fraction: number): void => w.task.progress(label, fraction);
+      report(0);
       const snapshots = await snapshotsOf(exact, system, equation, kept, { samples, decayTime, seed: index });
-      const residuals = (adjoint: boolean): Promise<Matrix> =>
-        residualsOf(equation, { basis, projection, system }, snapshots, adjoint);
-      const adjointResiduals = await residuals(true);
       const isRaised = !lq.plant.distributed || index >= ROUNDS_OF_ONE_SHIFT;
-      const copy = isRaised ? scaled(adjointResiduals, 1) : undefined;
-      const errors = await space.errorsOf(adjointResiduals, true);
-      const columns = errors.gram.cols;
-      let sum = 0;
-      for (let j = 0; j < columns; j++) sum += Math.max(0, errors.gram.data[j * (columns + 1)]);
-      const residual = Math.sqrt(sum / columns);
-      const isWhole = basis.size === lq.plant.dynamics.size;
-      estimates.push(
-        Math.max(isWhole ? 0 : calibration * residual || 0, 10 * w.epsilon, isWhole ? 0 : 1e-3 * costChange),
-      );
-      const stalls = index > 5 && estimates[index] > 0.8 * Math.min(...estimates.slice(0, -4));
-      if (estimates[index] <= tolerance || stalls || index === MOST_ROUNDS) break;
-
-      w.task.progress(stage('residuals'), 0.5);
-      const [groups, fewer] = [1, FORWARD_SHARE].map((share) => [
-        { columns, most: Math.ceil((share * most) / (copy ? 2 : 1)) },
-      ]);
       const before = basis.size;
-      await space.grow(errors, groups);
-      const forward = await residuals(false);
-      if (copy) {
-        const high = await space.higher();
-        await space.grow(await space.errorsOf(copy, true, high), groups);
-        await space.grow(await space.errorsOf(scaled(forward, 1), false, high), fewer);
+      for (const adjoint of [true, false]) {
+        const residuals = await residualsOf(equation, { basis, projection, system }, snapshots, adjoint);
+        const copy = isRaised ? scaled(residuals, 1) : undefined;
+        report(adjoint ? 0.15 : 0.65);
+        const errors = await space.errorsOf(residuals, adjoint);
+        report(adjoint ? 0.35 : 0.85);
+        const { cols: columns, data } = errors.gram;
+        if (adjoint) {
+          let sum = 0;
+          for (let j = 0; j < columns; j++) sum += Math.max(0, data[j * (columns + 1)]);
+          estimate.addResidual(before === lq.plant.dynamics.size ? 0 : Math.sqrt(sum / columns));
+          if (estimate.error <= tolerance || estimate.stalls || index === MOST_ROUNDS) return false;
+          if (isRaised) await space.raise();
+        }
+        const groups = [
+          { columns, most: Math.ceil(((adjoint ? 1 : FORWARD_SHARE) * most) / (copy ? 2 : 1)) },
+        ];
+        await space.grow(errors, groups);
+        if (copy) await space.grow(await space.errorsOf(copy, adjoint, true), groups);
       }
-      await space.grow(await space.errorsOf(forward, false), fewer);
-      if (basis.size === before) {
-        estimates[index] = Math.min(estimates[index], Math.max(residual, 10 * w.epsilon));
-        break;
-      }
-      const earlier = round;
+      if (basis.size === before) estimate.exhaust();
+      return basis.size > before;
+    };
+    for (let index = 0; await improve(round, index); index++) {
+      const { gains, optimalCost } = round;
       round = await solveRound(index + 1);
-      // The change is the error that the last residual stood for.
-      calibration = Math.max(1, gainDistance(earlier.gains, round.gains, lq.prices).largest / residual);
-      costChange = Math.abs(earlier.optimalCost / round.optimalCost - 1) || 0;
+      estimate.addChange(
+        gainDistance(gains, round.gains, lq.prices).largest,
+        Math.abs(optimalCost / round.optimalCost - 1) || 0,
+      );
     }
-    const errorEstimate = estimates[estimates.length - 1];
+    const errorEstimate = estimate.error;
     if (errorEstimate > (w === exact ? Math.max(0.01, tolerance) : tolerance))
       throw new RiccatiError(
         'not-converged',

@@ -1,9 +1,10 @@
 // What the projected closed loop's states, and their adjoints, leave unsolved on the whole plant.
-import { addScaled, type Matrix, scaled, transpose, zeros } from '../../../core/matrix.js';
+import { addScaled, type Matrix, scaled, transpose } from '../../../core/matrix.js';
 import { hostProduct } from '../../../dense/host-product.js';
 import { multiply } from '../../../sparse/csr.js';
-import { columnDots, columnRange, scaleColumns, sideBySide } from '../../blocks.js';
+import { columnDots, inBands, scaleColumns, sideBySide } from '../../blocks.js';
 import type { ControlSystem, Equation } from '../in-time.js';
+import { addImagesAt } from './at-times.js';
 import type { Basis } from './basis.js';
 import type { Projection } from './projection.js';
 import type { Snapshot } from './snapshots.js';
@@ -29,31 +30,21 @@ export async function residualsOf(
     const A = projection.at(time);
     const inSpace = hostProduct(adjoint ? transpose(A) : A, vectors);
     if (isWeighed) addScaled(inSpace.data, 1, hostProduct(system.Q, sources).data);
-    return { vectors, sources, inSpace };
+    return { vectors, sources, inSpace: scaled(inSpace, -1) };
   });
   const lifted = (key: keyof (typeof parts)[number]): Promise<Matrix> =>
     basis.lift(sideBySide(parts.map((part) => part[key])));
 
   const residuals = await lifted('inSpace');
-  const { rows, cols, data } = residuals;
-  multiply({ ...dynamics.E, values: dynamics.E.values.map((value) => -value) }, data, cols, data);
+  const { task, patches } = basis;
+  await inBands(residuals, task, ({ data, cols }) => multiply(dynamics.E, data, cols, data));
   if (isWeighed) {
     const Y = await lifted('sources');
-    const image =
-      'F' in weight
-        ? hostProduct(weight.F, hostProduct(transpose(weight.F), Y)).data
-        : multiply(weight, Y.data, cols, Y.data);
-    addScaled(data, 1, image);
+    if ('F' in weight) Y.data.set(hostProduct(weight.F, hostProduct(transpose(weight.F), Y)).data);
+    else await inBands(Y, task, ({ data, cols }) => multiply(weight, data, cols, data));
+    addScaled(residuals.data, 1, Y.data);
   }
-  const vectors = await lifted('vectors');
-  const image = zeros(rows, parts[0].vectors.cols);
-  for (const [j, { time }] of snapshots.entries()) {
-    const [A, width] = [dynamics.A.at(time), image.cols];
-    const own = columnRange(vectors, j * width, (j + 1) * width);
-    multiply(adjoint && !dynamics.A.symmetric ? dynamics.transposed(A) : A, own.data, width, image.data);
-    for (let i = 0, p = 0; i < rows; i++)
-      for (let c = 0; c < width; c++) data[i * cols + j * width + c] += image.data[p++];
-    await basis.task.checkpoint();
-  }
+  const block = { X: await lifted('vectors'), times: snapshots.map(({ time }) => time), transposed: adjoint };
+  await addImagesAt(dynamics, patches, block, residuals, task);
   return residuals;
 }

@@ -4,6 +4,7 @@ import type { Task } from '../../../core/task.js';
 import { SparseCholesky } from '../../../sparse/cholesky.js';
 import { combine, withValues } from '../../../sparse/csr.js';
 import { SparseLu } from '../../../sparse/lu.js';
+import { inBands } from '../../blocks.js';
 import type { Dynamics } from '../../dynamics.js';
 import { lengthOf } from '../../time.js';
 
@@ -31,11 +32,10 @@ export class ShiftedSolver {
   }
 
   /** F⁻¹Y or F⁻ᵀY, in place. */
-  solve(Y: Matrix, transposed: boolean): Matrix {
+  async solve(Y: Matrix, transposed: boolean, task: Task): Promise<Matrix> {
     const { factor } = this;
-    if (Y.cols === 0) return Y;
-    if (transposed && factor instanceof SparseLu) factor.solveTransposed(Y.data, Y.cols, Y.data);
-    else factor.solve(Y.data, Y.cols, Y.data);
+    const solve = transposed && factor instanceof SparseLu ? factor.solveTransposed : factor.solve;
+    await inBands(Y, task, ({ data, cols }) => solve.call(factor, data, cols, data));
     return Y;
   }
 }

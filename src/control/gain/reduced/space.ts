@@ -43,7 +43,9 @@ export class Space {
   }
 
   /** The lowest modes, E⁻¹B and x₀, and two powers of F⁻¹E and of F⁻ᵀE on those two. */
-  async seed(pace: number): Promise<void> {
+  async seed(pace: number, stage = 'Reducing'): Promise<void> {
+    const report = (fraction: number): void => this.task.progress(`${stage}: first space`, fraction);
+    report(0);
     const { plant, weight, rate } = this.lq;
     const { dynamics, B, distributed } = plant;
     const { E, initial, size, bounds, A } = dynamics;
@@ -56,38 +58,52 @@ export class Space {
       2 * (bounds.growth + rate),
       pace,
     );
+    report(0.45);
     await this.low.shift(this.shift, this.task);
+    report(0.7);
 
     const sources = normalised(sideBySide([dynamics.solveE(B), { rows: size, cols: 1, data: initial }]));
-    const images = (solver: ShiftedSolver, blocks: Matrix[]): Matrix[] =>
-      blocks.map((block, side) =>
-        normalised(solver.solve({ ...block, data: multiply(E, block.data, block.cols) }, side === 1)),
-      );
+    const images = async (solver: ShiftedSolver, blocks: Matrix[]): Promise<Matrix[]> => {
+      const solved: Matrix[] = [];
+      for (const [side, block] of blocks.entries())
+        solved.push(
+          normalised(
+            await solver.solve(
+              { ...block, data: multiply(E, block.data, block.cols) },
+              side === 1,
+              this.task,
+            ),
+          ),
+        );
+      return solved;
+    };
     const both = A.symmetric ? [sources] : [sources, sources];
-    const last = (await this.add([modes, ...images(this.low, both)])).slice(1);
-    const rough = distributed ? [] : images(await this.higher(), both);
-    await this.add([...images(this.low, last), ...rough, sources]);
+    const last = (await this.add([modes, ...(await images(this.low, both))])).slice(1);
+    report(0.85);
+    if (!distributed) await this.raise();
+    const rough = this.high ? await images(this.high, both) : [];
+    await this.add([...(await images(this.low, last)), ...rough, sources]);
   }
 
   async addModes(count: number): Promise<void> {
     await this.add([(await lowestModes(this.lq.plant.dynamics, count, this.task)).vectors]);
   }
 
-  /** The solver of the next higher shift, which finds the thin layers that the first one is slow to. */
-  async higher(): Promise<ShiftedSolver> {
+  /** Moves on to the next higher shift, which finds the thin layers that the first one is slow to. */
+  async raise(): Promise<void> {
     const { dynamics } = this.lq.plant;
     const useful = HIGHER.filter(
       (factor, i) => i === 1 || factor * this.shift < 3 * dynamics.bounds.stiffness,
     );
-    return (this.high ??= new ShiftedSolver(dynamics)).shift(
+    await (this.high ??= new ShiftedSolver(dynamics)).shift(
       useful[this.raised++ % useful.length] * this.shift,
       this.task,
     );
   }
 
   /** The errors that residuals stand for, beside what the space has. The residuals are overwritten. */
-  errorsOf(residuals: Matrix, adjoint: boolean, solver = this.low): Promise<Remainder> {
-    return this.basis.remainder(solver.solve(residuals, adjoint));
+  async errorsOf(residuals: Matrix, adjoint: boolean, raised = false): Promise<Remainder> {
+    return this.basis.remainder(await (raised ? this.high! : this.low).solve(residuals, adjoint, this.task));
   }
 
   /** Gives the new vectors of each group. */
