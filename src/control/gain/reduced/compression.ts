@@ -9,7 +9,7 @@ import type { Patch } from './patches.js';
 export function lowRank(
   { rows: count, cols, data }: Matrix,
   allowed: number,
-): { weights: Matrix; rows: Matrix } {
+): { weights: Matrix; rows: Matrix; error: number } {
   const lines = Array.from({ length: count }, (_, j) => data.subarray(j * cols, (j + 1) * cols));
   const squares = lines.map((line) => dot(line, line));
   const total = (): number => squares.reduce((sum, square) => sum + square);
@@ -32,6 +32,7 @@ export function lowRank(
   return {
     weights: transpose({ rows: rows.length, cols: count, data: Float64Array.from(weights) }),
     rows: { rows: rows.length, cols, data: stacked },
+    error: Math.sqrt(total()),
   };
 }
 
@@ -40,6 +41,8 @@ export interface Compressed {
   readonly weights: Matrix;
   /** For each k, the coefficient of one term after another, at the patch's unknowns. */
   readonly shapes: Matrix;
+  /** The root mean square of what is left out, as a share of the pace. */
+  readonly error: number;
 }
 
 /** @param allowed The root mean square error, as a share of the pace. */
@@ -67,11 +70,12 @@ export function compress(
       ),
     );
   });
-  const { weights, rows } = lowRank(table, allowed * Math.sqrt(times.length * unknowns.length));
+  const root = Math.sqrt(times.length * unknowns.length);
+  const { weights, rows, error } = lowRank(table, allowed * root);
   const data = rows.data.map(
     (value, p) => (value * pace) / (effects[Math.floor((p % cols) / unknowns.length)] || Infinity),
   );
-  return { weights, shapes: { ...rows, data } };
+  return { weights, shapes: { ...rows, data }, error: error / root };
 }
 
 /**

@@ -24,6 +24,12 @@ const MOST_MODES = 200;
 const MOST_ROUNDS = 20;
 const FORWARD_SHARE = 0.6;
 
+/** A periodic solution is closed to about this. */
+const LEAST_ERROR = 1e-8;
+
+/** What compression leaves out changes sign all the time, so only about this share of it reaches the gain. */
+const OF_COMPRESSION = 0.1;
+
 /** The rounds before higher shifts are needed, where the actuators are not on walls. */
 const ROUNDS_OF_ONE_SHIFT = 3;
 
@@ -107,7 +113,7 @@ export function reducedGain(
     };
 
     let round = await withEnoughModes(solve, space, () => solveRound(0));
-    const estimate = new Estimate(10 * w.epsilon);
+    const estimate = new Estimate(Math.max(40 * w.epsilon, LEAST_ERROR, OF_COMPRESSION * projection.error));
     const decayTime = 1 / Math.max(pace, space.diffusive);
     /** Judges a round, and unless it is the last adds to the space what it lacks. False for the last. */
     const improve = async ({ system, kept }: Round, index: number): Promise<boolean> => {

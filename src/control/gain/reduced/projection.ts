@@ -71,6 +71,8 @@ function bordered(old: Matrix, columns: Float64Array, rows: Float64Array, r: num
 /** All parts but the stiff one are projected at the ends of the grid and the middle of each step. */
 export class Projection {
   readonly times: Float64Array;
+  /** What the compression of the coefficients has left out, as a share of the pace. */
+  error = 0;
   private readonly stiff: Part;
   private readonly rest: Part[];
   private readonly norm?: Part;
@@ -106,6 +108,7 @@ export class Projection {
           equation.pace,
           allowed,
         ));
+        this.error = Math.max(this.error, table.error);
         return {
           matrices: interleaved(patch, terms, table, 1 / size, transposed ? dynamics.mirror : undefined),
           weights: table.weights,
