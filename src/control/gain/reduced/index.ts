@@ -24,8 +24,11 @@ const MOST_MODES = 200;
 const MOST_ROUNDS = 20;
 const FORWARD_SHARE = 0.6;
 
-/** A periodic solution is closed to about this. */
-const LEAST_ERROR = 1e-8;
+/** The gain of an actuator on a wall has a thin layer, of which residuals show about one part in this many. */
+const ON_WALLS = 3;
+
+/** The Gram matrices of residuals, and the closing of a period, have about half the digits of float64. */
+const LEAST_ERROR = 3e-8;
 
 /** What compression leaves out changes sign all the time, so only about this share of it reaches the gain. */
 const OF_COMPRESSION = 0.1;
@@ -47,17 +50,20 @@ export function expectedBasisSize(actuators: number, modes: number): number {
   return Math.max(FIRST_MODES, modes) + 5 * (actuators + 1) + 5 * directionsPerRound(actuators);
 }
 
+/** A projected equation that float32 cannot carry is small enough for float64, and the space stays where it is. */
+const solveSmall: typeof solveInTime = (solve, ...rest) =>
+  solveInTime(solve, ...rest).catch((error: unknown) => {
+    if (!isBreakdown(error) || solve.fast === solve.exact) throw error;
+    return solveInTime({ ...solve, fast: solve.exact }, ...rest);
+  });
+
 /** A space with too few of the unstable modes may have no stabilising solution. Then it gets more. */
-async function withEnoughModes<Result>(
-  solve: Solve,
-  space: Space,
-  attempt: () => Promise<Result>,
-): Promise<Result> {
+async function withEnoughModes<Result>(space: Space, attempt: () => Promise<Result>): Promise<Result> {
   for (let modes = 3 * FIRST_MODES; ; modes *= 2) {
     try {
       return await attempt();
     } catch (error) {
-      if (!isBreakdown(error) || solve.fast !== solve.exact || modes > MOST_MODES) throw error;
+      if (!isBreakdown(error) || modes > MOST_MODES) throw error;
       const before = space.basis.size;
       await space.addModes(modes);
       if (space.basis.size === before) throw error;
@@ -76,7 +82,7 @@ export function onFirstSpace<Result>(
     const space = new Space(w, equation.lq);
     await space.seed(equation.pace, equation.stage);
     const blocks: Matrix[] = [];
-    return withEnoughModes(solve, space, () => {
+    return withEnoughModes(space, () => {
       blocks.push(...space.take());
       return job(async (steps) => {
         const projection = new Projection(w, { ...equation, steps }, space.basis, 1e-4);
@@ -108,12 +114,13 @@ export function reducedGain(
       const projected = { ...equation, method: 'doubling' as const, stage: stage('solving') };
       return {
         system,
-        ...(await solveInTime(solve, system, projected, snapshotPlaces(equation, samples, index))),
+        ...(await solveSmall(solve, system, projected, snapshotPlaces(equation, samples, index))),
       };
     };
 
-    let round = await withEnoughModes(solve, space, () => solveRound(0));
+    let round = await withEnoughModes(space, () => solveRound(0));
     const estimate = new Estimate(Math.max(40 * w.epsilon, LEAST_ERROR, OF_COMPRESSION * projection.error));
+    const understated = lq.plant.distributed ? 1 : ON_WALLS;
     const decayTime = 1 / Math.max(pace, space.diffusive);
     /** Judges a round, and unless it is the last adds to the space what it lacks. False for the last. */
     const improve = async ({ system, kept }: Round, index: number): Promise<boolean> => {
@@ -133,7 +140,9 @@ export function reducedGain(
         if (adjoint) {
           let sum = 0;
           for (let j = 0; j < columns; j++) sum += Math.max(0, data[j * (columns + 1)]);
-          estimate.addResidual(before === lq.plant.dynamics.size ? 0 : Math.sqrt(sum / columns));
+          estimate.addResidual(
+            before === lq.plant.dynamics.size ? 0 : understated * Math.sqrt(sum / columns),
+          );
           if (estimate.error <= tolerance || estimate.stalls || index === MOST_ROUNDS) return false;
           if (isRaised) await space.raise();
         }
@@ -166,7 +175,7 @@ export function reducedGain(
       );
     const { gains, optimalCost, history } =
       equation.method === 'newton'
-        ? await solveInTime(solve, round.system, { ...equation, stage: stage('solving') })
+        ? await solveSmall(solve, round.system, { ...equation, stage: stage('solving') })
         : round;
     return {
       gains: await lifted(lq, basis, gains, errorEstimate / 10),
