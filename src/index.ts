@@ -13,7 +13,6 @@ export type {
   CompareOptions,
   Comparison,
   ComputedGain,
-  ComputeGainOptions,
   GainOptions,
   GainResult,
   SimulateOptions,
@@ -41,7 +40,7 @@ export type { BackendInfo } from './dense/backend.js';
 export { type BackendChoice, type Devices, devices } from './dense/choice.js';
 export type { Mesh } from './fem/mesh.js';
 export type { Box } from './fem/placement.js';
-export { decodeGain, encodeGain } from './formats/gain.js';
+export { decodeGain, encodeGain, type GainFileOptions } from './formats/gain.js';
 export { seriesCsv } from './formats/series.js';
 export { formatProblem } from './problem/parse.js';
 export type { PlantProblem, Problem } from './problem/problem.js';

@@ -1,7 +1,6 @@
 import type { GainReport } from '../control/gain/design.js';
 import type { Solver } from '../control/gain/plan.js';
 import { badInput, RiccatiError } from '../core/errors.js';
-import { checkGainSize } from '../formats/gain.js';
 import type { PlantProblem } from '../problem/problem.js';
 import { evaluate } from '../study/evaluate.js';
 import type { Feedback, Run, UsedSettings } from '../study/run.js';
@@ -26,12 +25,6 @@ export interface GainOptions extends SolveOptions {
   readonly parameters?: Readonly<Record<string, number | string>>;
 }
 
-/** The options of `computeGain`. */
-export interface ComputeGainOptions extends GainOptions {
-  /** Refuses, before it is computed, a gain that is too large for a file. */
-  readonly storable?: boolean;
-}
-
 /** The options of `compare`. A list of actuator counts or of refinements gives runs for each. */
 export interface CompareOptions extends Omit<GainOptions, 'actuators' | 'refine'> {
   readonly actuators?: number | readonly number[];
@@ -40,6 +33,8 @@ export interface CompareOptions extends Omit<GainOptions, 'actuators' | 'refine'
   readonly gainMesh?: 'coarse' | 'fine';
   /** How many states each run keeps in `details.frames`. Default: 0. */
   readonly frames?: number;
+  /** Where so many `frames` would pass the limit on their values, takes fewer and says so. Default: false. */
+  readonly fitFrames?: boolean;
   /** At how many times a Riccati run shows its gain in `details.gainFrames`. Default: 0. */
   readonly gainFrames?: number;
 }
@@ -70,7 +65,7 @@ export interface ComputedGain extends GainResult {
   readonly settings: Pick<UsedSettings, 'rate' | 'beta' | 'prices' | 'riccatiStep'>;
 }
 
-const RUN_OPTIONS = ['gainMesh', 'frames', 'gainFrames'];
+const RUN_OPTIONS = ['gainMesh', 'frames', 'fitFrames', 'gainFrames'];
 
 async function runFeedbacks(
   problem: PlantProblem,
@@ -82,6 +77,7 @@ async function runFeedbacks(
   const { setup, task } = study;
   const gainMesh = oneOf('gainMesh', options.gainMesh, ['coarse', 'fine']);
   const frames = wholeNumber('frames', options.frames ?? 0, 0);
+  const fitFrames = Boolean(options.fitFrames);
   const gainFrames = wholeNumber('gainFrames', options.gainFrames ?? 0, 0);
   return located(setup, async () => {
     if (feedbacks.includes('riccati') && !options.gain)
@@ -103,7 +99,7 @@ async function runFeedbacks(
             : study.riccati(level, placement, gainMesh)),
         );
       }
-      runs.push(...(await evaluate(study, level, candidates, { until, frames, gainFrames })));
+      runs.push(...(await evaluate(study, level, candidates, { until, frames, fitFrames, gainFrames })));
     }
     const [rate, lambda, until] = [
       await study.rate(),
@@ -140,17 +136,8 @@ export async function simulate(problem: PlantProblem, options: SimulateOptions):
 }
 
 /** The Riccati gain on the problem's mesh after `refine` refinements. Its decay rate is checked on that mesh. */
-export async function computeGain(
-  problem: PlantProblem,
-  options: ComputeGainOptions = {},
-): Promise<ComputedGain> {
-  const prepared = await prepare(
-    problem,
-    options,
-    ['storable'],
-    options?.storable ? checkGainSize : undefined,
-  );
-  const { study, refine, placement } = single(prepared, 'a gain');
+export async function computeGain(problem: PlantProblem, options: GainOptions = {}): Promise<ComputedGain> {
+  const { study, refine, placement } = single(await prepare(problem, options, []), 'a gain');
   return located(study.setup, async () => {
     await study.plan(refine, placement);
     const { gain, report, isRuined } = await study.gain(await study.level(refine), placement);

@@ -32,7 +32,6 @@ export async function prepare(
   problem: PlantProblem,
   options: CompareOptions,
   more: string[],
-  onTimes?: ConstructorParameters<typeof Study>[3],
 ): Promise<Prepared> {
   const { choice, method } = checkSolveOptions(options, [
     'solver',
@@ -57,7 +56,7 @@ export async function prepare(
   const first = 'pde' in setup.source ? setup.source.actuators : undefined;
   const placements = [first, ...(counts ?? []).slice(1).map((count) => placementOf(setup, count))];
   await checkAdapter(choice);
-  const study = new Study(setup, { backend: choice, method, solver, tolerance }, new Task(options), onTimes);
+  const study = new Study(setup, { backend: choice, method, solver, tolerance }, new Task(options));
   return { study, levels: refinements ?? [setup.simulation.refine], placements };
 }
 

@@ -2,7 +2,7 @@
 import { badInput } from '../core/errors.js';
 import type { Mesh } from '../fem/mesh.js';
 import { readGmsh } from '../formats/gmsh/index.js';
-import { readMatrices } from '../formats/matrices/index.js';
+import { readExactMatrices } from '../formats/matrices/index.js';
 import type { Placement } from '../pde/pde.js';
 import { checkPrices, gridPlacement } from '../problem/devices.js';
 import { evaluateConstant } from '../problem/evaluate.js';
@@ -61,7 +61,7 @@ function withFiles(
       `${quote(matrices)} is no .mat, .npz or .json file: save A, B and the others in one of those`,
     );
   }
-  const found = place.blame(() => readMatrices(toBytes(load(matrices)), matrices, matrixNames(problem)));
+  const found = place.blame(() => readExactMatrices(toBytes(load(matrices)), matrices, matrixNames(problem)));
   return { ...problem, matrices: Object.fromEntries(found) };
 }
 

@@ -1,6 +1,10 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
 import { badInput, type ErrorCode, RiccatiError } from '../core/errors.js';
+import { Task } from '../core/task.js';
+import { textChunks } from '../formats/chunks.js';
+import { jsonText } from '../formats/json-text.js';
+import { fileError } from '../node/files.js';
 import { useNodePlatform } from '../node/platform.js';
 import type { Output } from './command.js';
 import { createProgram } from './program.js';
@@ -21,14 +25,36 @@ const exitCodes: Record<ErrorCode, number> = {
 
 const json = process.argv.includes('--json');
 
-function write(stream: NodeJS.WriteStream, text: string): Promise<unknown> {
-  // A reader that has gone, such as `head`, is no failure.
-  stream.once('error', () => undefined);
-  return new Promise((done) => stream.write(`${text}\n`, done));
+function send(
+  stream: NodeJS.WriteStream,
+  content: string | Uint8Array,
+): Promise<NodeJS.ErrnoException | null | undefined> {
+  return new Promise((done) => stream.write(content, done));
 }
 
-async function show({ data, text, notices = [] }: Output): Promise<number> {
-  await write(process.stdout, json ? JSON.stringify(data()) : text());
+function write(stream: NodeJS.WriteStream, text: string): Promise<unknown> {
+  return send(stream, `${text}\n`);
+}
+
+/** A line of any length on standard output. One that is cut short is ended, so that an error has a line of its own. */
+async function print(pieces: Iterable<string>, task: Task): Promise<void> {
+  let begun = false;
+  try {
+    for (const chunk of textChunks(pieces)) {
+      if (begun) await task.checkpoint();
+      begun = true;
+      const error = await send(process.stdout, chunk);
+      // A reader that has gone, such as `head`, is no failure.
+      if (error?.code === 'EPIPE') return;
+      if (error) throw fileError('write', 'standard output', error);
+    }
+  } finally {
+    if (begun) await write(process.stdout, '');
+  }
+}
+
+async function show({ data, text, notices = [] }: Output, task: Task): Promise<number> {
+  await print(json ? jsonText(data()) : [text()], task);
   for (const notice of notices) await write(process.stderr, `Note: ${printable(notice)}`);
   return 0;
 }
@@ -52,6 +78,8 @@ async function fail(error: unknown): Promise<number> {
 
 async function main(): Promise<number> {
   useNodePlatform();
+  // Each write is told of its own failure.
+  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
   const controller = new AbortController();
   // A second Ctrl-C ends the process at once.
   for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => controller.abort());
@@ -62,7 +90,7 @@ async function main(): Promise<number> {
     await createProgram(
       async (command) => void (output = await command(context).finally(bar.stop)),
     ).parseAsync();
-    return output ? await show(output) : 0;
+    return output ? await show(output, new Task(context)) : 0;
   } catch (error) {
     return fail(error);
   }

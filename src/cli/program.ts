@@ -1,6 +1,7 @@
 // The commands and their flags. Each command's code is loaded only when it runs, so that small jobs start quickly.
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { version } from '../../package.json';
+import { limits } from '../core/limits.js';
 import type { Context, Output } from './command.js';
 
 type Runner = (command: (context: Context) => Promise<Output>) => Promise<void>;
@@ -20,6 +21,12 @@ function wholeNumbers(text: string): number[] {
 
 function positiveNumber(text: string): number {
   if (!(Number(text) > 0)) throw new InvalidArgumentError('Give a positive number, such as 1e-5.');
+  return Number(text);
+}
+
+function frameCount(text: string): number {
+  if (!/^\s*\d+\s*$/.test(text) || Number(text) > limits.frames)
+    throw new InvalidArgumentError(`Give a whole number from 0 to ${limits.frames}.`);
   return Number(text);
 }
 
@@ -82,6 +89,11 @@ function withRunFlags(command: Command): Command {
       ]),
     )
     .option('--out <folder>', 'write report.html, its plots, CSV series and VTK states')
+    .option(
+      '--frames <count>',
+      'how many states of each run --out stores; default 41, or 101 in 1D',
+      frameCount,
+    )
     .addHelpText('after', '\nA list, as in --actuators 1,4,9 or --refine 0,1,2, gives runs for each entry.');
 }
 
@@ -112,6 +124,7 @@ export function createProgram(run: Runner): Command {
     );
   withGainFlags(add('gain <problem>', 'compute and store the Riccati gain'))
     .option('--out <file>', 'an .npz or .mat file; default gain.npz, or the next free name')
+    .option('--compact', 'store a basis and weights, which take far less room than the whole gain')
     .action((file, flags) =>
       run(async (context) => (await import('./commands/gain.js')).gainCommand(file, flags, context)),
     );

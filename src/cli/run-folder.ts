@@ -1,7 +1,9 @@
 import { join } from 'node:path';
 import type { Comparison } from '../api/control.js';
-import { seriesCsv } from '../formats/series.js';
-import { writePvd, writeVtu } from '../formats/vtk.js';
+import { maxAbs } from '../core/matrix.js';
+import { textChunks } from '../formats/chunks.js';
+import { seriesLines } from '../formats/series.js';
+import { VtuWriter, writePvd } from '../formats/vtk.js';
 import type { OutputFile } from '../node/files.js';
 import { renderReport } from '../plots.js';
 import { fileStem, hasMesh } from '../report/figure.js';
@@ -10,17 +12,19 @@ import { fileStem, hasMesh } from '../report/figure.js';
 export function* runFiles(comparison: Comparison, folder: string, title: string): Generator<OutputFile> {
   for (const { name, content } of renderReport(comparison, { title }))
     yield { path: join(folder, name), content };
+  let vtu: VtuWriter | undefined;
   for (const run of comparison.runs.filter(({ status }) => status !== 'unavailable')) {
     const name = fileStem(run);
-    yield { path: join(folder, `${name}.csv`), content: seriesCsv(run) };
-    if (!hasMesh(run)) continue;
-    const frames = run.details.frames.filter(({ values }) => values.every(Number.isFinite));
+    yield { path: join(folder, `${name}.csv`), content: textChunks(seriesLines(run)) };
+    if (!hasMesh(run) || run.details.frames.length === 0) continue;
+    if (vtu?.mesh !== run.details.mesh) vtu = new VtuWriter(run.details.mesh);
+    const frames = run.details.frames.filter(({ values }) => Number.isFinite(maxAbs(values)));
     const entries = frames.map(({ time }, j) => ({
       time,
       file: `states/${name}-${String(j).padStart(3, '0')}.vtu`,
     }));
     for (const [j, { file }] of entries.entries()) {
-      yield { path: join(folder, file), content: writeVtu(run.details.mesh, { y: frames[j].values }) };
+      yield { path: join(folder, file), content: vtu.file({ y: frames[j].values }) };
     }
     yield { path: join(folder, `${name}.pvd`), content: writePvd(entries) };
   }

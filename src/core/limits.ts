@@ -16,6 +16,14 @@ export const limits = {
   fileBytes: 2 ** 30,
   /** Entries of a dense matrix in a file, and stored entries of a sparse one. */
   matrixEntries: 2 ** 27,
+  /** A gain's file and all that it decompresses to, and the numbers in it. Both fit ZIP's and MAT's sizes of 32 bits. */
+  gainFileBytes: 4_200_000_000,
+  gainFileEntries: 520_000_000,
+  /** Entries of a factored gain that is multiplied out. */
+  gainEntries: 2 ** 29,
+  /** The states that the command stores of a run, and the values in those of all runs on one mesh. */
+  frames: 10_000,
+  frameValues: 2 ** 28,
   /** Rows or columns of a sparse matrix. */
   sparseOrder: 10_000_000,
   /** Structs within structs in a MAT or JSON file. */

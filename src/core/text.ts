@@ -2,7 +2,7 @@ import { badInput } from './errors.js';
 import { checkLimit } from './limits.js';
 
 /** The longest string that V8 can hold. */
-const LONGEST_TEXT = 2 ** 29 - 24;
+export const LONGEST_TEXT = 2 ** 29 - 24;
 
 function detectEncoding(bytes: Uint8Array, name: string): string {
   const [a, b, c, d] = bytes;

@@ -2,48 +2,68 @@
 import { badInput } from '../core/errors.js';
 import { checkLimit, limits } from '../core/limits.js';
 import { type Matrix, maxAbs } from '../core/matrix.js';
-import type { Gain, Signature } from '../study/stored-gain.js';
+import { factorsOf, type Gain, gainsOf, type Signature, toGain } from '../study/stored-gain.js';
+import { type Chunks, joined } from './chunks.js';
+import { productOf } from './gain-product.js';
+import type { ArraySource } from './matrices/array-source.js';
 import { startsWith } from './matrices/binary.js';
-import { checkEntries, type NdArray } from './matrices/entry.js';
-import { readMatArrays, writeMat } from './matrices/mat.js';
-import { readNpz, writeNpz } from './matrices/npz.js';
+import { type FileLimits, type NdArray, sizeOf } from './matrices/entry.js';
+import { matChunks } from './matrices/mat-writer.js';
+import { readMatArrays } from './matrices/mat.js';
+import { npzChunks, readNpz } from './matrices/npz.js';
 
-type Arrays = Record<string, NdArray>;
+type Arrays = Record<string, NdArray | ArraySource>;
 
-/** Format 1 describes the paper's equation by this many parameters. Format 2 is for any other plant, and has none. */
+/** How a gain is stored. */
+export interface GainFileOptions {
+  /** `npz` (the default) for NumPy, or `mat` for MATLAB and Octave. */
+  readonly format?: 'npz' | 'mat';
+  /** Stores `basis` and `weights` in place of `gains`. A gain of over about 2²⁷ numbers is always stored so. */
+  readonly compact?: boolean;
+}
+
+const GAIN_LIMITS: FileLimits = { bytes: limits.gainFileBytes, entries: limits.gainFileEntries };
+
+/** The most numbers that every release reads from a file, with room for its headers. */
+const FORMAT_1_ENTRIES = limits.matrixEntries - 1024;
+
+/** Format 1 describes the paper's equation by this many parameters. Any other plant has none. */
 const PAPER_PARAMETERS = 4;
 
 const scalar = (value: number): NdArray => ({ shape: [], data: Float64Array.of(value) });
 const vector = (data: Float64Array): NdArray => ({ shape: [data.length], data });
 const matrix = ({ rows, cols, data }: Matrix): NdArray => ({ shape: [rows, cols], data });
 
-/** Refuses a gain that would be too large to read back. */
-export function checkGainSize(samples: number, actuators: number, unknowns: number): void {
-  const beside = actuators + 10;
-  checkLimit(
-    (samples * actuators + beside) * unknowns + samples,
-    limits.matrixEntries - 1024,
-    'the count of numbers in the gain file (a longer riccati.step or a lower --refine makes it smaller)',
-  );
+/** Whether a gain is stored as its factors. */
+export function isCompact({ times, loads }: Gain, asked = false): boolean {
+  const [samples, m, n] = [times.length, loads.cols, loads.rows];
+  return asked || (samples * m + m + 10) * n + samples > FORMAT_1_ENTRIES;
 }
 
 function entriesOf(arrays: Arrays): number {
-  return Object.values(arrays).reduce((count, { data }) => count + data.length, 0);
+  return Object.values(arrays).reduce((count, { shape }) => count + sizeOf(shape), 0);
 }
 
-function arraysOf(gain: Gain): Arrays {
-  const shape = [gain.times.length, gain.loads.cols, gain.loads.rows] as const;
-  checkGainSize(...shape);
-  const isFormat1 = gain.parameters.length === PAPER_PARAMETERS;
+function factorArrays(gain: Gain): Arrays {
+  const { rows, basis } = factorsOf(gain);
+  return {
+    basis: matrix(basis),
+    weights: { shape: [gain.times.length, gain.loads.cols, basis.rows], data: rows.data },
+  };
+}
+
+function arraysOf(gain: Gain, compact: boolean): Arrays {
+  const isPaper = gain.parameters.length === PAPER_PARAMETERS;
+  const isFormat1 = isPaper && !compact;
   const plain = {
     formatVersion: scalar(isFormat1 ? 1 : 2),
     times: vector(gain.times),
-    gains: { shape: [...shape], data: gain.gains },
+    ...(compact ? factorArrays(gain) : { gains: productOf(gainsOf(gain)) }),
     nodes: matrix(gain.nodes),
     period: scalar(gain.period),
     loads: matrix(gain.loads),
     massDiagonal: vector(gain.massDiagonal),
-    ...(isFormat1 && { parameters: vector(gain.parameters), coefficients: matrix(gain.coefficients) }),
+    ...(isPaper && { parameters: vector(gain.parameters), coefficients: matrix(gain.coefficients) }),
     initial: vector(gain.initial),
     optimalCost: scalar(gain.optimalCost),
   };
@@ -56,21 +76,35 @@ function arraysOf(gain: Gain): Arrays {
     signaturePrices: vector(prices),
   };
   // Format 1 is whole without a signature, so one that would take it past the limit is left out.
-  if (isFormat1 && entriesOf(signed) > limits.matrixEntries) return plain;
-  checkEntries(entriesOf(signed), 'the gain file');
-  return signed;
+  return isFormat1 && entriesOf(signed) > FORMAT_1_ENTRIES ? plain : signed;
+}
+
+/** The bytes of `encodeGain`, a piece at a time. */
+export function gainChunks(gain: Gain, { format = 'npz', compact = false }: GainFileOptions): Chunks {
+  if (format !== 'npz' && format !== 'mat')
+    throw badInput(`format must be one of npz, mat, not ${format}`, 'format');
+  if (typeof compact !== 'boolean')
+    throw badInput(`compact must be true or false, not ${compact}`, 'compact');
+  const arrays = arraysOf(gain, isCompact(gain, compact));
+  checkLimit(
+    entriesOf(arrays),
+    GAIN_LIMITS.entries,
+    'the count of numbers in the gain file (a larger --tolerance or a lower --refine makes it smaller)',
+  );
+  const filled = Object.entries(arrays).filter(([, { shape }]) => sizeOf(shape) > 0);
+  return (format === 'mat' ? matChunks : npzChunks)(Object.fromEntries(filled));
 }
 
 /** A gain as the bytes of an `.npz` file, which NumPy opens, or of a `.mat` file, which MATLAB and Octave open. */
-export function encodeGain(gain: Gain, format: 'npz' | 'mat'): Uint8Array;
+export function encodeGain(gain: Gain, options: 'npz' | 'mat' | GainFileOptions): Uint8Array;
 /** A gain as the bytes of an `.npz` file, which NumPy opens. */
 export function encodeGain(gain: Gain): Uint8Array;
-export function encodeGain(gain: Gain, format?: unknown): Uint8Array {
-  // Only text names a format: `gains.map(encodeGain)` passes an index here.
-  if (typeof format === 'string' && format !== 'npz' && format !== 'mat')
-    throw badInput(`format must be one of npz, mat, not ${format}`, 'format');
-  const filled = Object.entries(arraysOf(gain)).filter(([, { data }]) => data.length > 0);
-  return (format === 'mat' ? writeMat : writeNpz)(Object.fromEntries(filled));
+export function encodeGain(gain: Gain, given?: unknown): Uint8Array {
+  // A number is no option: `gains.map(encodeGain)` passes an index here.
+  const options: GainFileOptions = Object(typeof given === 'string' ? { format: given } : given);
+  const unknown = Object.keys(options).find((key) => key !== 'format' && key !== 'compact');
+  if (unknown) throw badInput(`unknown key ${unknown} in the options: the keys are format, compact`, unknown);
+  return joined(gainChunks(gain, options));
 }
 
 /** The arrays of a gain file, each checked as it is taken. */
@@ -83,7 +117,7 @@ class GainFile {
     private readonly name: string,
   ) {
     this.isMat = startsWith(bytes, 'MATLAB') || (/\.mat$/i.test(name) && !startsWith(bytes, 'PK'));
-    this.arrays = (this.isMat ? readMatArrays : readNpz)(bytes, name);
+    this.arrays = (this.isMat ? readMatArrays : readNpz)(bytes, name, GAIN_LIMITS);
   }
 
   damaged(what: string): Error {
@@ -127,6 +161,21 @@ function signatureOf(file: GainFile, actuators: number, unknowns: number): Signa
   };
 }
 
+/** K in a file: its rows for one time after another, or their weights and the basis. */
+function rowsOf(
+  file: GainFile,
+  compact: boolean,
+): { samples: number; m: number; rows: Matrix; basis?: Matrix } {
+  const key = compact ? 'weights' : 'gains';
+  const [samples, m, cols = 1] = file.peek(key)?.shape ?? [];
+  const rows = { rows: samples * m, cols, data: file.array(key, samples, m, cols) };
+  if (!compact) return { samples, m, rows };
+  const basis = file.matrix('basis', cols, file.peek('basis')?.shape[1] ?? 0);
+  if (!Number.isFinite(maxAbs(rows.data) * maxAbs(basis.data) * cols))
+    throw file.damaged('the product of its weights and its basis overflows');
+  return { samples, m, rows, basis };
+}
+
 /** Reads a stored gain of any released format, from an `.npz` or a `.mat` file. `name` is for messages. */
 export function decodeGain(bytes: Uint8Array, name = 'the gain file'): Gain {
   const file = new GainFile(bytes, name);
@@ -139,8 +188,9 @@ export function decodeGain(bytes: Uint8Array, name = 'the gain file'): Gain {
       `${name} has format version ${version}, and this release reads 1 and 2: upgrade riccati-gpu`,
     );
 
-  const [samples, m, n = 1] = file.peek('gains')?.shape ?? [];
-  const gains = file.array('gains', samples, m, n);
+  const compact = version === 2 && !file.peek('gains') && Boolean(file.peek('basis') ?? file.peek('weights'));
+  const { samples, m, rows, basis } = rowsOf(file, compact);
+  const n = (basis ?? rows).cols;
   const [times, [period]] = [file.array('times', samples), file.array('period')];
   if (times.some((time, j) => j > 0 && time <= times[j - 1])) throw file.damaged('its times do not ascend');
   if (period !== 0 && !(Math.abs(times[samples - 1] - times[0] - period) <= 1e-6 * period))
@@ -149,17 +199,18 @@ export function decodeGain(bytes: Uint8Array, name = 'the gain file'): Gain {
   const dimension = nodes?.shape[1] ?? 0;
   const none = { rows: n, cols: 0, data: new Float64Array() };
   const signature = signatureOf(file, m, n);
-  return {
-    times,
-    period,
-    gains,
+  const isPaper = version === 1 || (compact && file.peek('parameters'));
+  const identity = {
     nodes: version === 1 || nodes ? file.matrix('nodes', n, dimension) : none,
     loads: file.matrix('loads', n, m),
     massDiagonal: file.array('massDiagonal', n),
-    parameters: version === 1 ? file.array('parameters', PAPER_PARAMETERS) : none.data,
-    coefficients: version === 1 ? file.matrix('coefficients', n, 1 + dimension) : none,
+    parameters: isPaper ? file.array('parameters', PAPER_PARAMETERS) : none.data,
+    coefficients: isPaper ? file.matrix('coefficients', n, 1 + dimension) : none,
     initial: file.array('initial', n),
-    optimalCost: file.array('optimalCost')[0],
     ...(signature && { signature }),
   };
+  const [optimalCost] = file.array('optimalCost');
+  return basis
+    ? toGain({ times, period, rows, basis }, optimalCost, identity)
+    : { times, period, gains: rows.data, optimalCost, ...identity };
 }

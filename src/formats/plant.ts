@@ -2,9 +2,10 @@
 import { badInput } from '../core/errors.js';
 import { checkLimit } from '../core/limits.js';
 import { type Matrix, type SparseMatrix, toDense } from '../core/matrix.js';
-import { writeJson } from './matrices/json.js';
-import { writeMat } from './matrices/mat.js';
-import { writeNpz } from './matrices/npz.js';
+import { type Chunks, textChunks } from './chunks.js';
+import { jsonMatricesText } from './matrices/json.js';
+import { matChunks } from './matrices/mat-writer.js';
+import { npzChunks } from './matrices/npz.js';
 
 /** Eẋ = Ax + Bu and z = Cx, with the weights Q and R, and the mesh if there is one. Nodes are numbered from 0. */
 export interface PlantMatrices {
@@ -57,8 +58,8 @@ function matricesOf(plant: PlantMatrices, first: number): [string, Matrix | Spar
 }
 
 /** The bytes of a plant's file. A `.mat` file numbers the nodes from 1, as MATLAB does, and the others from 0. */
-export function encodePlant(plant: PlantMatrices, format: PlantFormat): Uint8Array {
-  if (format === 'mat') return writeMat(Object.fromEntries(matricesOf(plant, 1)));
+export function plantChunks(plant: PlantMatrices, format: PlantFormat): Chunks {
+  if (format === 'mat') return matChunks(Object.fromEntries(matricesOf(plant, 1)));
   const matrices = matricesOf(plant, 0);
   checkLimit(
     matrices.reduce((count, [, { rows, cols }]) => count + rows * cols, 0),
@@ -66,9 +67,9 @@ export function encodePlant(plant: PlantMatrices, format: PlantFormat): Uint8Arr
     `the count of numbers in the .${format} file (a .mat file keeps the matrices sparse)`,
   );
   const dense = matrices.map(([key, matrix]) => [key, toDense(matrix)] as const);
-  if (format === 'json') return writeJson(Object.fromEntries(dense));
+  if (format === 'json') return textChunks(jsonMatricesText(Object.fromEntries(dense)));
   const axes: Record<string, number> = { rate: 0, x0: 1, unknowns: 1 };
-  return writeNpz(
+  return npzChunks(
     Object.fromEntries(
       dense.map(([key, { rows, cols, data }]) => [key, { shape: [rows, cols].slice(0, axes[key]), data }]),
     ),

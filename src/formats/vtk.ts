@@ -1,14 +1,21 @@
+import { zlibSync } from 'fflate';
 import { badInput } from '../core/errors.js';
 import { cellCount, nodeCount, type Mesh } from '../fem/mesh.js';
 import { signedMeasure } from '../fem/simplex.js';
+import { type Chunks, PAUSE, slices } from './chunks.js';
+import { bytesOf, concatenate } from './matrices/binary.js';
 
 /** VTK_LINE, VTK_TRIANGLE and VTK_TETRA. */
 const CELL_TYPES = [3, 5, 10];
 /** Typed arrays are written as they lie in memory. */
 const BYTE_ORDER = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1 ? 'LittleEndian' : 'BigEndian';
 const DIGITS = new TextEncoder().encode('ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/=');
+/** An array is compressed in blocks of this many bytes. */
+const BLOCK_BYTES = 2 ** 18;
+/** A multiple of 3, so that the base64 of one slice goes on in that of the next. */
+const BASE64_BYTES = 3 * 2 ** 18;
 
-type Part = string | Uint8Array;
+const encode = (text: string): Uint8Array => new TextEncoder().encode(text);
 
 /** Text for an attribute. Control characters, most of which XML cannot hold even escaped, become spaces. */
 function escapeXml(text: string): string {
@@ -26,27 +33,28 @@ function base64(bytes: Uint8Array): Uint8Array {
   return text;
 }
 
-function join(parts: Part[]): Uint8Array {
-  const pieces = parts.map((part) => (typeof part === 'string' ? new TextEncoder().encode(part) : part));
-  const whole = new Uint8Array(pieces.reduce((sum, piece) => sum + piece.length, 0));
-  let next = 0;
-  for (const piece of pieces) {
-    whole.set(piece, next);
-    next += piece.length;
-  }
-  return whole;
-}
-
-/** An inline binary array: its length in bytes as a UInt32, then its bytes, in one run of base64. */
-function dataArray(name: string, values: Float64Array | Int32Array | Uint8Array, components = 1): Part[] {
+/**
+ * An inline array for vtkZLibDataCompressor. One run of base64 has UInt32s: the number of blocks, their size, that of
+ * the last if it is shorter, and the compressed size of each. A second run has the blocks, each a zlib stream.
+ */
+function* dataArray(name: string, values: Float64Array | Int32Array | Uint8Array, components = 1): Chunks {
   const type = values instanceof Float64Array ? 'Float64' : values instanceof Int32Array ? 'Int32' : 'UInt8';
-  const length = new Uint8Array(Uint32Array.of(values.byteLength).buffer);
   const shape = components > 1 ? ` NumberOfComponents="${components}"` : '';
-  return [
-    `<DataArray type="${type}" Name="${escapeXml(name)}"${shape} format="binary">`,
-    base64(join([length, new Uint8Array(values.buffer, values.byteOffset, values.byteLength)])),
-    '</DataArray>\n',
+  const blocks: Uint8Array[] = [];
+  for (const block of slices(bytesOf(values), BLOCK_BYTES)) {
+    blocks.push(zlibSync(block, { level: 1 }));
+    yield PAUSE;
+  }
+  const header = [
+    blocks.length,
+    BLOCK_BYTES,
+    values.byteLength % BLOCK_BYTES,
+    ...blocks.map(({ length }) => length),
   ];
+  yield encode(`<DataArray type="${type}" Name="${escapeXml(name)}"${shape} format="binary">`);
+  yield base64(bytesOf(Uint32Array.from(header)));
+  for (const slice of slices(concatenate(blocks), BASE64_BYTES)) yield base64(slice);
+  yield encode('</DataArray>\n');
 }
 
 function pointsInSpace(mesh: Mesh): Float64Array {
@@ -67,31 +75,52 @@ function orientedCells(mesh: Mesh): Int32Array {
   return cells;
 }
 
-/** A `.vtu` file: the mesh as an XML unstructured grid, with fields that have one value at each node. */
-export function writeVtu(mesh: Mesh, fields: Record<string, Float64Array>): Uint8Array {
-  const [nodes, cells] = [nodeCount(mesh), cellCount(mesh)];
-  const named = Object.entries(fields);
-  for (const [name, { length }] of named) {
-    if (length === nodes) continue;
-    throw badInput(
-      `the field ${JSON.stringify(name)} has ${length} values: give one for each of the ${nodes} nodes`,
+function* meshChunks(mesh: Mesh): Chunks {
+  const cells = cellCount(mesh);
+  yield encode('<Points>\n');
+  yield* dataArray('Points', pointsInSpace(mesh), 3);
+  yield encode('</Points>\n<Cells>\n');
+  yield* dataArray('connectivity', orientedCells(mesh));
+  yield* dataArray(
+    'offsets',
+    new Int32Array(cells).map((_, cell) => (cell + 1) * (mesh.dimension + 1)),
+  );
+  yield* dataArray('types', new Uint8Array(cells).fill(CELL_TYPES[mesh.dimension - 1]));
+  yield encode('</Cells>\n');
+}
+
+/** The `.vtu` files of one mesh, as XML unstructured grids. The mesh's part is compressed once for all of them. */
+export class VtuWriter {
+  private meshPart?: Uint8Array[];
+
+  constructor(readonly mesh: Mesh) {}
+
+  /** A file with fields that have one value at each node. */
+  *file(fields: Record<string, Float64Array>): Chunks {
+    const [nodes, cells] = [nodeCount(this.mesh), cellCount(this.mesh)];
+    const named = Object.entries(fields);
+    for (const [name, { length }] of named) {
+      if (length === nodes) continue;
+      throw badInput(
+        `the field ${JSON.stringify(name)} has ${length} values: give one for each of the ${nodes} nodes`,
+      );
+    }
+    yield encode(
+      '<?xml version="1.0"?>\n' +
+        `<VTKFile type="UnstructuredGrid" version="0.1" byte_order="${BYTE_ORDER}" compressor="vtkZLibDataCompressor">\n` +
+        `<UnstructuredGrid>\n<Piece NumberOfPoints="${nodes}" NumberOfCells="${cells}">\n` +
+        (named.length > 0 ? `<PointData Scalars="${escapeXml(named[0][0])}">\n` : '<PointData>\n'),
     );
+    for (const [name, values] of named) yield* dataArray(name, values);
+    yield encode('</PointData>\n');
+    const part: Uint8Array[] = [];
+    for (const chunk of this.meshPart ?? meshChunks(this.mesh)) {
+      if (chunk !== PAUSE) part.push(chunk);
+      yield chunk;
+    }
+    this.meshPart = part;
+    yield encode('</Piece>\n</UnstructuredGrid>\n</VTKFile>\n');
   }
-  const ends = new Int32Array(cells).map((_, cell) => (cell + 1) * (mesh.dimension + 1));
-  return join([
-    '<?xml version="1.0"?>\n',
-    `<VTKFile type="UnstructuredGrid" version="0.1" byte_order="${BYTE_ORDER}">\n<UnstructuredGrid>\n`,
-    `<Piece NumberOfPoints="${nodes}" NumberOfCells="${cells}">\n`,
-    named.length > 0 ? `<PointData Scalars="${escapeXml(named[0][0])}">\n` : '<PointData>\n',
-    ...named.flatMap(([name, values]) => dataArray(name, values)),
-    '</PointData>\n<Points>\n',
-    ...dataArray('Points', pointsInSpace(mesh), 3),
-    '</Points>\n<Cells>\n',
-    ...dataArray('connectivity', orientedCells(mesh)),
-    ...dataArray('offsets', ends),
-    ...dataArray('types', new Uint8Array(cells).fill(CELL_TYPES[mesh.dimension - 1])),
-    '</Cells>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n',
-  ]);
 }
 
 /** A `.pvd` file, which ParaView opens as one series in time. Each `file` is relative to it. */

@@ -1,22 +1,27 @@
 import {
   accessSync,
+  closeSync,
   constants,
   existsSync,
+  fsyncSync,
   mkdirSync,
+  openSync,
   readFileSync,
+  readSync,
   renameSync,
   rmSync,
   statSync,
-  writeFileSync,
+  writeSync,
 } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { badInput, RiccatiError } from '../core/errors.js';
 import { checkLimit, limits } from '../core/limits.js';
 import { Task, type TaskOptions } from '../core/task.js';
+import { type Chunks, slices, textChunks } from '../formats/chunks.js';
 
 export interface OutputFile {
   readonly path: string;
-  readonly content: Uint8Array | string;
+  readonly content: Uint8Array | string | Chunks;
 }
 
 const causes: Record<string, string> = {
@@ -30,23 +35,44 @@ const causes: Record<string, string> = {
   EFBIG: 'the file is larger than this process may write',
 };
 
-/** Runs a file operation, and turns the system's error into ours. */
+/** Node reads no more than this at once. */
+const LONGEST_READ = 2 ** 31 - 1;
+
+/** The system's error as ours. Any other stays as it is. */
+export function fileError(action: 'read' | 'write', path: string, error: unknown): unknown {
+  const { code, syscall, message } = error as NodeJS.ErrnoException;
+  if (error instanceof RiccatiError || !syscall) return error;
+  return badInput(`cannot ${action} ${path}: ${causes[code ?? ''] ?? message}`);
+}
+
 function onFile<Result>(action: 'read' | 'write', path: string, operation: () => Result): Result {
   try {
     return operation();
   } catch (error) {
-    const { code, syscall, message } = error as NodeJS.ErrnoException;
-    if (error instanceof RiccatiError || !syscall) throw error;
-    throw badInput(`cannot ${action} ${path}: ${causes[code ?? ''] ?? message}`);
+    throw fileError(action, path, error);
   }
 }
 
-export function readBytes(path: string): Uint8Array {
+function readInParts(path: string, size: number): Uint8Array {
+  const bytes = new Uint8Array(size);
+  const file = openSync(path, 'r');
+  try {
+    let [filled, count] = [0, 1];
+    for (; filled < size && count > 0; filled += count)
+      count = readSync(file, bytes.subarray(filled, filled + LONGEST_READ));
+    return bytes.subarray(0, filled);
+  } finally {
+    closeSync(file);
+  }
+}
+
+export function readBytes(path: string, mostBytes: number = limits.fileBytes): Uint8Array {
   return onFile('read', path, () => {
     const status = statSync(path);
     if (status.isCharacterDevice() && path !== '/dev/stdin')
       throw badInput(`cannot read ${path}: it is a device`);
-    checkLimit(status.size, limits.fileBytes, `${path}: the size in bytes`);
+    checkLimit(status.size, mostBytes, `${path}: the size in bytes`);
+    if (status.size > LONGEST_READ) return readInParts(path, status.size);
     const { buffer, byteOffset, length } = readFileSync(path);
     return new Uint8Array(buffer, byteOffset, length);
   });
@@ -62,6 +88,25 @@ export function checkWritable(path: string): void {
     if (!statSync(folder).isDirectory()) throw badInput(`cannot write ${path}: ${causes.ENOTDIR}`);
     accessSync(folder, constants.W_OK);
   });
+}
+
+async function writeContent(path: string, content: OutputFile['content'], task: Task): Promise<void> {
+  const chunks =
+    typeof content === 'string'
+      ? textChunks([content])
+      : content instanceof Uint8Array
+        ? slices(content)
+        : content;
+  const file = openSync(path, 'w');
+  try {
+    for (const chunk of chunks) {
+      for (let written = 0; written < chunk.length;) written += writeSync(file, chunk, written);
+      await task.checkpoint();
+    }
+    fsyncSync(file);
+  } finally {
+    closeSync(file);
+  }
 }
 
 /**
@@ -80,8 +125,10 @@ export async function writeFiles(files: Iterable<OutputFile>, options?: TaskOpti
         const made = mkdirSync(dirname(path), { recursive: true });
         if (made) newFolders.push(made);
         staged.push({ path, temporary });
-        writeFileSync(temporary, content, { flush: true });
       });
+      await writeContent(temporary, content, task).catch((error: unknown) =>
+        Promise.reject(fileError('write', path, error)),
+      );
       await task.checkpoint();
     }
     newFolders = [];

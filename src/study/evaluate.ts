@@ -5,6 +5,7 @@ import { roundedDown } from '../control/tolerances.js';
 import { badInput } from '../core/errors.js';
 import { checkLimit, limits } from '../core/limits.js';
 import { maxAbs } from '../core/matrix.js';
+import type { Task } from '../core/task.js';
 import { PAPER_DEFAULTS } from './defaults.js';
 import { detailsOf } from './details.js';
 import type { Level } from './level.js';
@@ -16,6 +17,7 @@ import type { Candidate, Study } from './study.js';
 export interface RunPlan {
   readonly until: number;
   readonly frames: number;
+  readonly fitFrames?: boolean;
   readonly gainFrames: number;
 }
 
@@ -78,6 +80,19 @@ function toRun(
   };
 }
 
+/** How many states each run keeps, where one of every run takes `values` numbers. */
+function frameCount({ frames, fitFrames }: RunPlan, values: number, task: Task): number {
+  const kept = fitFrames ? Math.min(frames, Math.floor(limits.frameValues / values)) : frames;
+  checkLimit(
+    kept * values,
+    limits.frameValues,
+    'the number of values in all frames (a lower --frames makes it smaller)',
+  );
+  if (kept < frames)
+    task.notice(`On a mesh this large, each run keeps ${kept} states in place of ${frames}.`);
+  return kept;
+}
+
 /** Measures the decay of each candidate on one level, and runs them from the initial state. */
 export async function evaluate(
   study: Study,
@@ -87,18 +102,14 @@ export async function evaluate(
 ): Promise<Run[]> {
   const { setup, task } = study;
   const { dynamics } = level;
-  const { until, frames } = plan;
+  const { until } = plan;
   const onHorizon = dynamics.time.kind === 'horizon';
   if (onHorizon && maxAbs(dynamics.initial) === 0)
     throw badInput(
       'is zero everywhere, so on a finite horizon no decay can be observed',
       level.discretisation ? 'initial' : 'matrices',
     );
-  checkLimit(
-    frames * candidates.length * dynamics.size,
-    2 * limits.matrixEntries,
-    'the number of values in all frames',
-  );
+  const frames = frameCount(plan, candidates.length * dynamics.size, task);
   const [rate, pace] = [await study.rate(), await study.pace()];
   const available = candidates.filter(({ reason }) => !reason);
   const decays: (Decay | undefined)[] = [];

@@ -1,5 +1,8 @@
 import { expanded, type Gains, type Schedule } from '../control/gain/schedule.js';
+import { checkLimit, limits } from '../core/limits.js';
 import type { Matrix } from '../core/matrix.js';
+import { hostProduct } from '../dense/host-product.js';
+import { factorRows } from './gain-factors.js';
 
 /** A Riccati gain, for u = −K(t)y, with what tells which problem it belongs to. */
 export interface Gain extends Schedule {
@@ -36,6 +39,8 @@ export type Identity = Omit<Gain, 'times' | 'period' | 'gains' | 'optimalCost'>;
 
 /** The factors of each gain whose `gains` nobody has asked for. Once they are out, they may have been changed. */
 const factored = new WeakMap<Gain, Gains>();
+/** What each gain was made from. */
+const origins = new WeakMap<Gain, Gains>();
 
 /** A factored gain is multiplied out when its `gains` are first read. */
 export function toGain(gains: Gains, optimalCost: number, identity: Identity): Gain {
@@ -45,6 +50,13 @@ export function toGain(gains: Gains, optimalCost: number, identity: Identity): G
     times,
     period,
     get gains(): Float64Array {
+      const count = gains.rows.rows * identity.loads.rows;
+      if (!entries)
+        checkLimit(
+          count,
+          limits.gainEntries,
+          'the count of numbers in gains (encodeGain can store their factors)',
+        );
       factored.delete(gain);
       return (entries ??= expanded(gains).data);
     },
@@ -52,6 +64,7 @@ export function toGain(gains: Gains, optimalCost: number, identity: Identity): G
     ...identity,
   };
   if (gains.basis) factored.set(gain, gains);
+  origins.set(gain, gains);
   return gain;
 }
 
@@ -65,6 +78,19 @@ export function gainsOf(gain: Gain): Gains {
       rows: { rows: times.length * loads.cols, cols: loads.rows, data: gain.gains },
     }
   );
+}
+
+/** The gain as `rows · basis`: its own factors if they still give its `gains`, and otherwise new ones. */
+export function factorsOf(gain: Gain): { rows: Matrix; basis: Matrix } {
+  const { rows, basis } = gainsOf(gain);
+  if (basis) return { rows, basis };
+  const origin = origins.get(gain);
+  if (
+    origin?.basis &&
+    hostProduct(origin.rows, origin.basis).data.every((value, p) => value === rows.data[p])
+  )
+    return { rows: origin.rows, basis: origin.basis };
+  return factorRows(rows);
 }
 
 export function isGain(value: unknown): value is Gain {

@@ -54,12 +54,10 @@ export class Study {
   /** The step of the latest gain that has one. */
   riccatiStep?: number;
 
-  /** @param onTimes Told the shape of each gain before it is computed, and may refuse it. */
   constructor(
     readonly setup: Setup,
     private readonly settings: GainSettings,
     readonly task: Task,
-    private readonly onTimes?: (times: number, actuators: number, unknowns: number) => void,
   ) {
     this.meshes = 'pde' in setup.source ? [setup.source.pde.mesh] : [];
     for (const notice of setup.notices) task.notice(notice);
@@ -140,7 +138,6 @@ export class Study {
       periodic: time.kind === 'periodic',
     };
     await planGain(sizes, this.settings);
-    this.onTimes?.(times, sizes.actuators, unknowns);
   }
 
   async level(refinements: number): Promise<Level> {
@@ -181,8 +178,7 @@ export class Study {
     const { setup, meshes } = this;
     const lq = await this.lq(level, actuators);
     const { step = setup.paperScale ? PAPER_DEFAULTS.riccatiStep : undefined } = setup.riccati;
-    const onTimes = (times: number): void => this.onTimes?.(times, lq.plant.B.cols, level.dynamics.size);
-    const request = { pace: await this.pace(), step, obeyed: setup.riccati.step !== undefined, onTimes };
+    const request = { pace: await this.pace(), step, obeyed: setup.riccati.step !== undefined };
     const design = await designGain(lq, request, this.settings, this.task).catch((error: unknown) => {
       const pieces = hasCode(error, 'not-stabilizable') && meshes[0] && piecesNotice(meshes[0]);
       if (!pieces) throw error;

@@ -2,6 +2,8 @@ import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { readNpz, writeNpz } from '../../src/formats/matrices/npz.js';
 import { compare, computeGain, decodeGain, encodeGain, simulate } from '../../src/index.js';
+import { renderReport } from '../../src/plots.js';
+import { gainsOf } from '../../src/study/stored-gain.js';
 import { expectCode } from '../support/equations.js';
 import { gainDistance, problemNamed, smallProblem } from '../support/problems.js';
 
@@ -39,6 +41,15 @@ describe('a stored gain', () => {
       expect((runs[0].rate ?? runs[0].observedRate) / (rate ?? observedRate)).toBeCloseTo(1, 8);
       expect([gain.unknowns, notices]).toEqual([runs[0].details.gain.nodes.rows, []]);
     }
+  });
+
+  it('is not multiplied out on its way through a compact file, a run and its report', async () => {
+    const { gain } = await computeGain(smallProblem, { solver: 'reduced' });
+    const read = decodeGain(encodeGain(gain, { compact: true }));
+    const result = await run(smallProblem, read, { frames: 2, gainFrames: 2 });
+    renderReport(result);
+    expect(result).toMatchObject({ runs: [{ optimalCost: gain.optimalCost }], notices: [] });
+    expect([gain, read].map((each) => gainsOf(each).basis.cols)).toEqual([17, 17]);
   });
 
   it('serves another time step, initial state or coefficient, and says what no longer holds', async () => {
@@ -114,6 +125,14 @@ describe('a gain file of format 1', () => {
       times: [26],
       gains: [26, 2, 17],
       nodes: [17, 1],
+    });
+  });
+
+  it('is still the gain of its problem when it is made compact', async () => {
+    const gain = decodeGain(encodeGain(decodeGain(bytes), { compact: true }));
+    expect(await run(smallProblem, gain)).toMatchObject({
+      runs: [{ optimalCost: gain.optimalCost }],
+      notices: [],
     });
   });
 

@@ -1,8 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { fromFunction, isSparse, toDense, toRows } from '../../src/core/matrix.js';
+import { joined } from '../../src/formats/chunks.js';
 import { readMatrices } from '../../src/formats/matrices/index.js';
 import { readNpz } from '../../src/formats/matrices/npz.js';
-import { encodePlant, plantFormat } from '../../src/formats/plant.js';
+import { plantChunks, plantFormat } from '../../src/formats/plant.js';
 import { fromDense, sparseIdentity } from '../../src/sparse/csr.js';
 
 const bare = {
@@ -21,6 +22,7 @@ const plant = {
   cells: fromFunction(2, 2, (i, j) => i + j),
   unknowns: Int32Array.of(0, 2),
 };
+const encodePlant = (given, format) => joined(plantChunks(given, format));
 const readBack = (given, format) =>
   readMatrices(encodePlant(given, format), `p.${format}`, Object.keys(plant));
 

@@ -1,7 +1,9 @@
+import { inflateSync } from 'node:zlib';
 import { expect, it } from 'vitest';
 import { cellCount, nodeCount } from '../../src/fem/mesh.js';
 import { signedMeasure } from '../../src/fem/simplex.js';
-import { writePvd, writeVtu } from '../../src/formats/vtk.js';
+import { joined } from '../../src/formats/chunks.js';
+import { VtuWriter, writePvd } from '../../src/formats/vtk.js';
 import {
   dimensions,
   expectRefusal,
@@ -18,14 +20,26 @@ const TYPES = { Float64: Float64Array, Int32: Int32Array, UInt8: Uint8Array };
 function arraysOf(text) {
   const arrays = {};
   for (const [, type, name, data] of text.matchAll(/<DataArray type="(\w+)" Name="([^"]*)"[^>]*>([^<]*)</g)) {
-    const bytes = Buffer.from(data, 'base64');
-    expect(bytes.toString('base64')).toBe(data);
-    expect(bytes.readUInt32LE(0)).toBe(bytes.length - 4);
-    arrays[name] = new TYPES[type](Uint8Array.from(bytes.subarray(4)).buffer);
+    const count = Buffer.from(data.slice(0, 8), 'base64').readUInt32LE(0);
+    const split = 4 * Math.ceil((4 * (3 + count)) / 3);
+    const [header, packed] = [data.slice(0, split), data.slice(split)].map((run) =>
+      Buffer.from(run, 'base64'),
+    );
+    expect(header.toString('base64') + packed.toString('base64')).toBe(data);
+    const [, size, lastSize, ...packedSizes] = new Uint32Array(Uint8Array.from(header).buffer);
+    let end = 0;
+    const blocks = packedSizes.map((length) => inflateSync(packed.subarray(end, (end += length))));
+    expect([end, ...blocks.map(({ length }) => length)]).toEqual([
+      packed.length,
+      ...Array(count - 1).fill(size),
+      lastSize || size,
+    ]);
+    arrays[name] = new TYPES[type](Uint8Array.from(Buffer.concat(blocks)).buffer);
   }
   return arrays;
 }
 
+const writeVtu = (mesh, fields) => joined(new VtuWriter(mesh).file(fields));
 const vtuText = (mesh, fields) => new TextDecoder().decode(writeVtu(mesh, fields));
 
 it.each(dimensions)(
@@ -48,6 +62,18 @@ it.each(dimensions)(
     for (const cell of range(cells)) expect(signedMeasure(written, cell)).toBeGreaterThan(0);
   },
 );
+
+it.each([2 ** 17 - 1, 2 ** 17])('compresses %i cells in blocks, and once for all files', (cells) => {
+  const writer = new VtuWriter(unitBox(1, cells));
+  const y = writer.mesh.nodes.map((x) => Math.sin(1e3 * x));
+  const [first, second] = [writer.mesh.nodes, y].map((values) => [...writer.file({ y: values })]);
+  const text = new TextDecoder().decode(joined(second));
+  const arrays = arraysOf(text);
+  expect(text.slice(0, 200)).toContain('compressor="vtkZLibDataCompressor"');
+  expect(Buffer.from(arrays.y.buffer).equals(Buffer.from(y.buffer))).toBe(true);
+  expect([arrays.Points.length, arrays.offsets.at(-1)]).toEqual([3 * (cells + 1), 2 * cells]);
+  expect(second.at(-4)).toBe(first.at(-4));
+});
 
 it('escapes names', () => {
   const text = vtuText(unitBox(1, 1), { '<é & "y">\0': new Float64Array(2) });

@@ -2,7 +2,8 @@ import { care, dare, dlyap, lyap, type RiccatiInput, type RiccatiResult } from '
 import type { Provenance } from '../../api/options.js';
 import { badInput, hasCode, RiccatiError } from '../../core/errors.js';
 import { fromFunction, type Matrix, toRows } from '../../core/matrix.js';
-import { checkOutputName, readMatrices, readMatrix, writeMatrices } from '../../formats/matrices/index.js';
+import { JsonRows } from '../../formats/json-text.js';
+import { checkOutputName, matrixFiles, readMatrices, readMatrix } from '../../formats/matrices/index.js';
 import { checkWritable, readBytes, writeFiles } from '../../node/files.js';
 import { type Context, describeBackend, type Output, type SolveFlags } from '../command.js';
 import { figure, table } from '../table.js';
@@ -139,8 +140,8 @@ async function solveLowRank(
     matrices: { Z, ...(K && { K }) },
     // Z can run to hundreds of megabytes as text, so it is left out when it goes to a file.
     data: () => ({
-      ...(out === undefined && { Z: toRows(Z) }),
-      ...(K && { K: toRows(K) }),
+      ...(out === undefined && { Z: new JsonRows(Z) }),
+      ...(K && { K: new JsonRows(K) }),
       rank: Z.cols,
       ...result,
     }),
@@ -175,10 +176,7 @@ export async function equationCommand(
     context,
   ).catch((error: unknown) => Promise.reject(withCure(error, gathered)));
   const notices = [...gathered.notices, ...result.notices];
-  const files =
-    out === undefined
-      ? []
-      : writeMatrices(out, matrices).map(({ name: path, bytes }) => ({ path, content: bytes }));
+  const files = out === undefined ? [] : matrixFiles(out, matrices);
   await writeFiles(files, context);
   const estimate =
     result.errorEstimate === undefined

@@ -1,7 +1,7 @@
 import { exportPlant } from '../../api/export.js';
 import { evaluateNumber } from '../../api/problem.js';
 import { badInput, hasCode } from '../../core/errors.js';
-import { encodePlant, plantFormat } from '../../formats/plant.js';
+import { plantChunks, plantFormat } from '../../formats/plant.js';
 import { checkWritable, writeFiles } from '../../node/files.js';
 import { counted } from '../../report/format.js';
 import type { Context, Output } from '../command.js';
@@ -28,7 +28,7 @@ export async function exportCommand(file: string, flags: ExportFlags, context: C
   const at = flags.at === undefined ? 0 : timeOf(flags.at);
   const options = { at, ...onePlant('an export', flags) };
   const { notices, ...plant } = await exportPlant(loadProblem(file), options);
-  await writeFiles([{ path: out, content: encodePlant(plant, format) }], context);
+  await writeFiles([{ path: out, content: plantChunks(plant, format) }], context);
   const [unknowns, actuators, sensors] = [plant.B.rows, plant.B.cols, plant.C?.rows ?? 0];
   const sizes = [counted(unknowns, 'unknown'), counted(actuators, 'actuator'), counted(sensors, 'sensor')];
   const rows = [

@@ -1,7 +1,7 @@
 import { computeGain, type GainOptions } from '../../api/control.js';
 import { formatRate } from '../../control/rate.js';
 import { badInput } from '../../core/errors.js';
-import { encodeGain } from '../../formats/gain.js';
+import { gainChunks, isCompact } from '../../formats/gain.js';
 import { checkWritable, writeFiles } from '../../node/files.js';
 import { counted } from '../../report/format.js';
 import { type Context, describeBackend, type Output, type SolveFlags } from '../command.js';
@@ -10,7 +10,7 @@ import { loadProblem } from '../problem-file.js';
 import { figure, plainFigure, table } from '../table.js';
 import { describeSolver } from '../verdicts.js';
 
-type GainFlags = SolveFlags & PlantFlags & Pick<GainOptions, 'solver'>;
+type GainFlags = SolveFlags & PlantFlags & Pick<GainOptions, 'solver'> & { readonly compact?: boolean };
 
 export async function gainCommand(file: string, flags: GainFlags, context: Context): Promise<Output> {
   const { backend, method, tolerance, solver, out = freeName('gain', '.npz') } = flags;
@@ -23,15 +23,22 @@ export async function gainCommand(file: string, flags: GainFlags, context: Conte
     method,
     tolerance,
     solver,
-    storable: true,
     ...plant,
     ...context,
   });
-  await writeFiles([{ path: out, content: encodeGain(gain, format) }], context);
+  const compact = isCompact(gain, flags.compact);
+  await writeFiles([{ path: out, content: gainChunks(gain, { format, compact }) }], context);
+  const notices =
+    compact && !flags.compact
+      ? [
+          ...report.notices,
+          'The gain is too large to store in full, so the file has its basis and weights, as with --compact.',
+        ]
+      : report.notices;
   const [times, actuators] = [gain.times.length, gain.loads.cols];
   const shape = [counted(times, 'time'), counted(actuators, 'actuator'), counted(report.unknowns, 'unknown')];
   const rows = [
-    ['Stored in', out],
+    ['Stored in', compact ? `${out}, as basis and weights` : out],
     ['Gain', `${shape.join(' × ')}, for u = -Ky`],
     ...(report.rate === null
       ? []
@@ -42,8 +49,8 @@ export async function gainCommand(file: string, flags: GainFlags, context: Conte
     ['Computed on', describeBackend(report.backend)],
   ];
   return {
-    data: () => ({ file: out, actuators, refine, times, optimalCost, settings, ...report }),
+    data: () => ({ file: out, compact, actuators, refine, times, optimalCost, settings, ...report, notices }),
     text: () => table(rows, [0, 1]),
-    notices: report.notices,
+    notices,
   };
 }

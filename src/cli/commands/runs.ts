@@ -2,6 +2,7 @@ import { basename, join } from 'node:path';
 import { compare, type CompareOptions, type Comparison, simulate } from '../../api/control.js';
 import { paperProblem } from '../../api/problem.js';
 import { badInput } from '../../core/errors.js';
+import { limits } from '../../core/limits.js';
 import { decodeGain } from '../../formats/gain.js';
 import { checkWritable, readBytes, writeFiles } from '../../node/files.js';
 import type { PlantProblem } from '../../problem/problem.js';
@@ -11,11 +12,12 @@ import type { PlantFlags } from '../flags.js';
 import { loadProblem } from '../problem-file.js';
 import { verdictTable } from '../verdicts.js';
 
-type RunFlags = SolveFlags & PlantFlags & Pick<CompareOptions, 'solver' | 'gainMesh'>;
+type RunFlags = SolveFlags & PlantFlags & Pick<CompareOptions, 'solver' | 'gainMesh' | 'frames'>;
 
 /** A space–time plot needs more states than a few snapshots do. Without a mesh, none can be shown. */
-function frameCount({ mesh }: PlantProblem): number {
+function frameCount({ mesh }: PlantProblem, asked?: number): number {
   if (mesh === undefined) return 0;
+  if (asked !== undefined) return asked;
   const dimension = typeof mesh === 'string' ? 0 : 'box' in mesh ? mesh.box.length : mesh.dimension;
   return dimension === 1 ? 101 : 41;
 }
@@ -29,7 +31,7 @@ async function runAndReport(
 ): Promise<Output> {
   const { backend, method, tolerance, actuators, refine, solver, gainMesh, set, out } = flags;
   if (out !== undefined) checkWritable(join(out, 'report.html'));
-  const frames = out === undefined ? 0 : frameCount(problem);
+  const frames = out === undefined ? 0 : frameCount(problem, flags.frames);
   const comparison = await run({
     backend,
     method,
@@ -39,18 +41,26 @@ async function runAndReport(
     solver,
     gainMesh,
     frames,
+    fitFrames: flags.frames === undefined,
     parameters: set,
     ...context,
   });
   if (out !== undefined)
     await writeFiles((await import('../run-folder.js')).runFiles(comparison, out, title), context);
+  const notices = [...comparison.notices];
+  if (flags.frames && frames === 0)
+    notices.push(`--frames is not used, since states are stored only with --out, and only on a mesh.`);
   const beside = frames > 0 ? 'series and states' : 'series';
   return {
-    data: () => ({ ...comparison, runs: comparison.runs.map((each) => ({ ...each, details: undefined })) }),
+    data: () => ({
+      ...comparison,
+      notices,
+      runs: comparison.runs.map((each) => ({ ...each, details: undefined })),
+    }),
     text: () =>
       verdictTable(comparison) +
       (out === undefined ? '' : `\nWrote ${join(out, 'report.html')}, with the ${beside} beside it.`),
-    notices: comparison.notices,
+    notices,
   };
 }
 
@@ -71,7 +81,10 @@ export function simulateCommand(
   const feedback = flags.feedback ?? (flags.gain === undefined ? undefined : 'riccati');
   if (!feedback) throw badInput('simulate needs --feedback none, oblique or riccati, or a stored --gain');
   const problem = loadProblem(file);
-  const gain = flags.gain === undefined ? undefined : decodeGain(readBytes(flags.gain), flags.gain);
+  const gain =
+    flags.gain === undefined
+      ? undefined
+      : decodeGain(readBytes(flags.gain, limits.gainFileBytes), flags.gain);
   return runAndReport(problem, basename(file), flags, context, (options) =>
     simulate(problem, { ...options, feedback, gain }),
   );

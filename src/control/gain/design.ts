@@ -46,8 +46,6 @@ export interface GainRequest {
   readonly pace: number;
   readonly step?: number;
   readonly obeyed: boolean;
-  /** Told the number of times before the gain is computed, and may refuse it. */
-  readonly onTimes?: (times: number) => void;
 }
 
 /** A default step is not worth its time beyond this many. */
@@ -116,7 +114,6 @@ export async function designGain(
     backend: Backend,
   ): Promise<SolvedGain & { equation: Equation; decay?: Decay }> => {
     await planGain(sizesOf(equation), settings);
-    request.onTimes?.(sizesOf(equation).times);
     const solved = await solveGain(equation, settings, backend, task).catch(blameActuators);
     return { ...solved, equation, decay: await verifiedDecay(equation, solved.gains, task) };
   };

@@ -72,9 +72,14 @@ export class Cursor {
 
   numbers(type: NumberType, count: number): Float64Array {
     const [decode, width] = [decoders[type], widthOf(type)];
-    checkEntries(count, this.where);
+    // Doubles that are all there take no more memory than their bytes do, and those have a limit of their own.
+    if (type !== 'f8' || count * width > this.remaining) checkEntries(count, this.where);
     const start = this.skip(count * width);
     const values = new Float64Array(count);
+    if (type === 'f8' && this.littleEndian) {
+      bytesOf(values).set(this.bytes.subarray(start, this.offset));
+      return values;
+    }
     for (let k = 0; k < count; k++) values[k] = decode(this.view, start + k * width, this.littleEndian);
     return values;
   }

@@ -1,5 +1,6 @@
 import { Inflate } from 'fflate';
-import { checkLimit, limits } from '../../core/limits.js';
+import { checkLimit } from '../../core/limits.js';
+import { slices } from '../chunks.js';
 import { damaged } from './binary.js';
 
 /** DEFLATE (RFC 1951) spends at least 2 bits on a run of 258 bytes. */
@@ -32,23 +33,52 @@ export function inflateStart(packed: Uint8Array, count: number, where: string): 
 }
 
 /** A running total of the bytes unpacked from one file. Call it before unpacking more. */
-export function unpackingBudget(name: string): (bytes: number) => void {
+export function unpackingBudget(name: string, most: number): (bytes: number) => void {
   let total = 0;
   return (bytes) => {
     total += bytes;
-    checkLimit(total, limits.fileBytes, `${name}: the unpacked size in bytes`);
+    checkLimit(total, most, `${name}: the unpacked size in bytes`);
   };
 }
 
-const crcTable = /* @__PURE__ */ Int32Array.from({ length: 256 }, (_, byte) => {
-  for (let bit = 0; bit < 8; bit++) byte = (byte >>> 1) ^ (byte & 1 ? 0xedb88320 : 0);
-  return byte;
-});
+let crcTables: Int32Array | undefined;
 
-/** The checksum of ZIP, which fflate does not verify. */
-export function crc32(bytes: Uint8Array): number {
-  let crc = -1;
-  for (let k = 0; k < bytes.length; k++) crc = crcTable[(crc ^ bytes[k]) & 255] ^ (crc >>> 8);
+/** Entry 256k + b is the remainder of the byte b with k zero bytes after it. */
+function makeCrcTables(): Int32Array {
+  const tables = new Int32Array(8 * 256);
+  for (let byte = 0; byte < 256; byte++) {
+    let crc = byte;
+    for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (crc & 1 ? 0xedb88320 : 0);
+    tables[byte] = crc;
+  }
+  for (let k = 256; k < tables.length; k++)
+    tables[k] = tables[tables[k - 256] & 255] ^ (tables[k - 256] >>> 8);
+  return tables;
+}
+
+/** Short enough for its indices to stay small integers. */
+const CRC_STRETCH = 2 ** 16;
+
+/** Eight bytes a step. */
+function crcOver(bytes: Uint8Array, crc: number, t: Int32Array): number {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const whole = bytes.length & ~7;
+  for (let k = 0; k < whole; k += 8) {
+    const low = view.getInt32(k, true) ^ crc;
+    const high = view.getInt32(k + 4, true);
+    crc = t[1792 + (low & 255)] ^ t[1536 + ((low >>> 8) & 255)] ^ t[1280 + ((low >>> 16) & 255)];
+    crc ^= t[1024 + (low >>> 24)] ^ t[768 + (high & 255)] ^ t[512 + ((high >>> 8) & 255)];
+    crc ^= t[256 + ((high >>> 16) & 255)] ^ t[high >>> 24];
+  }
+  for (let k = whole; k < bytes.length; k++) crc = t[(crc ^ bytes[k]) & 255] ^ (crc >>> 8);
+  return crc;
+}
+
+/** The checksum of ZIP, which fflate does not verify. `earlier` is that of the bytes before these. */
+export function crc32(bytes: Uint8Array, earlier = 0): number {
+  crcTables ??= makeCrcTables();
+  let crc = ~earlier;
+  for (const stretch of slices(bytes, CRC_STRETCH)) crc = crcOver(stretch, crc, crcTables);
   return ~crc >>> 0;
 }
 

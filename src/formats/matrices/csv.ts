@@ -4,7 +4,7 @@ import type { Matrix } from '../../core/matrix.js';
 import { commentsAsRows, findSeparator, type Row, rowsOf } from './csv-cells.js';
 import { CellReader, parseCell } from './csv-numbers.js';
 import { quote } from './entry.js';
-import { encodeLines, formatRows, lineError, NumberList } from './text.js';
+import { formatNumbers, lineError, NumberList } from './text.js';
 
 /** Words that stand where a number should. */
 const PLACEHOLDER = /^(?:na|n\/a|null|none|missing|true|false|pi|eps|#.*|\w+\([-\d.].*)$/i;
@@ -164,6 +164,9 @@ export function readCsv(text: string, name: string, variable: string): Matrix {
   return matrix;
 }
 
-export function writeCsv(matrix: Matrix): Uint8Array {
-  return encodeLines(formatRows(matrix, ','));
+export function* csvText({ rows, cols, data }: Matrix): Generator<string> {
+  for (let i = 0; i < rows; i++) {
+    yield* formatNumbers(data.subarray(i * cols, (i + 1) * cols), ',');
+    yield '\n';
+  }
 }

@@ -50,6 +50,23 @@ export function checkEntries(count: number, where: string): void {
   checkLimit(count, limits.matrixEntries, `${where}: the number of entries`);
 }
 
+/** The most that a file may take, packed or unpacked, and the most numbers in all its arrays. */
+export interface FileLimits {
+  readonly bytes: number;
+  readonly entries: number;
+}
+
+export const USUAL_LIMITS: FileLimits = { bytes: limits.fileBytes, entries: limits.matrixEntries };
+
+export function checkAllEntries(
+  arrays: readonly { shape: readonly number[] }[],
+  most: number,
+  name: string,
+): void {
+  const count = arrays.reduce((sum, { shape }) => sum + sizeOf(shape), 0);
+  checkLimit(count, most, `${name}: the number of entries`);
+}
+
 export function checkNesting(depth: number, name: string): void {
   checkLimit(depth, limits.nesting, `${name}: the depth of nesting`);
 }

@@ -3,23 +3,27 @@ import { badInput } from '../../core/errors.js';
 import { checkLimit, limits } from '../../core/limits.js';
 import type { Matrix } from '../../core/matrix.js';
 import { decodeText } from '../../core/text.js';
+import { type Chunks, joined, textChunks } from '../chunks.js';
+import { sourceOf } from './array-source.js';
 import { startsWith } from './binary.js';
-import { readCsv, writeCsv } from './csv.js';
-import type { Entry, NdArray } from './entry.js';
-import { jsonEntries, writeJson } from './json.js';
+import { csvText, readCsv } from './csv.js';
+import type { Entry } from './entry.js';
+import { jsonEntries, jsonMatricesText } from './json.js';
 import {
   type FileMatrix,
   findEntries,
   findEntry,
+  findExactEntries,
   nonzeroKeys,
   onlyEntry,
   toMatrix,
   withoutContainers,
 } from './lookup.js';
-import { matEntries, writeMat } from './mat.js';
-import { isMatrixMarket, readMatrixMarket, writeMatrixMarket } from './matrix-market.js';
-import { openNpy, writeNpy } from './npy.js';
-import { npzEntries, writeNpz } from './npz.js';
+import { matChunks } from './mat-writer.js';
+import { matEntries } from './mat.js';
+import { isMatrixMarket, matrixMarketText, readMatrixMarket } from './matrix-market.js';
+import { npyChunks, openNpy } from './npy.js';
+import { npzChunks, npzEntries } from './npz.js';
 import { sciPySparse } from './scipy-sparse.js';
 
 export type { FileMatrix };
@@ -39,22 +43,17 @@ const listers: Record<string, (bytes: Uint8Array, name: string) => Entry[]> = {
   },
 };
 
-const writersOfMany: Record<string, (matrices: Record<string, Matrix>) => Uint8Array> = {
-  '.json': writeJson,
-  '.npz': (matrices) =>
-    writeNpz(Object.fromEntries(Object.entries(matrices).map(([key, matrix]) => [key, toArray(matrix)]))),
-  '.mat': writeMat,
+const writersOfMany: Record<string, (matrices: Record<string, Matrix>) => Chunks> = {
+  '.json': (matrices) => textChunks(jsonMatricesText(matrices)),
+  '.npz': npzChunks,
+  '.mat': matChunks,
 };
 
-const writersOfOne: Record<string, (matrix: Matrix) => Uint8Array> = {
-  '.npy': (matrix) => writeNpy(toArray(matrix)),
-  '.mtx': writeMatrixMarket,
-  '.csv': writeCsv,
+const writersOfOne: Record<string, (matrix: Matrix) => Chunks> = {
+  '.npy': (matrix) => npyChunks(sourceOf(matrix)),
+  '.mtx': (matrix) => textChunks(matrixMarketText(matrix)),
+  '.csv': (matrix) => textChunks(csvText(matrix)),
 };
-
-function toArray({ rows, cols, data }: Matrix): NdArray {
-  return { shape: [rows, cols], data };
-}
 
 function extensionOf(name: string): string {
   return /\.\w+$/.exec(name)?.[0].toLowerCase() ?? '';
@@ -72,6 +71,21 @@ function checkInput(bytes: Uint8Array, name: string): void {
   if (bytes.length === 0) throw badInput(`${name} is empty: save it again`);
 }
 
+function namedEntries(bytes: Uint8Array, name: string): Entry[] {
+  checkInput(bytes, name);
+  const entries = listers[extensionOf(name)]?.(bytes, name);
+  if (!entries || entries.some(({ path, kind }) => path.length === 0 && kind !== 'struct')) {
+    throw badInput(
+      `${name} has no named matrices: say which one it is, as in A=${name}, or save them all in one .json, .npz or .mat file`,
+    );
+  }
+  return entries;
+}
+
+function toMatrices(found: Map<string, Entry>, name: string): Map<string, FileMatrix> {
+  return new Map([...found].map(([key, entry]) => [key, toMatrix(entry, name, key)]));
+}
+
 /**
  * Those of the `wanted` matrices that a `.json`, `.npz` or `.mat` file holds, at any depth. Empty ones are left out.
  * `unused` is told which of its `keys` the file has too, unless they are zero.
@@ -82,17 +96,18 @@ export function readMatrices(
   wanted: readonly string[],
   unused?: { keys: readonly string[]; found: (key: string) => void },
 ): Map<string, FileMatrix> {
-  checkInput(bytes, name);
-  const entries = listers[extensionOf(name)]?.(bytes, name);
-  if (!entries || entries.some(({ path, kind }) => path.length === 0 && kind !== 'struct')) {
-    throw badInput(
-      `${name} has no named matrices: say which one it is, as in A=${name}, or save them all in one .json, .npz or .mat file`,
-    );
-  }
+  const entries = namedEntries(bytes, name);
   if (unused) nonzeroKeys(entries, unused.keys).forEach((key) => unused.found(key));
-  return new Map(
-    [...findEntries(entries, wanted, name)].map(([key, entry]) => [key, toMatrix(entry, name, key)]),
-  );
+  return toMatrices(findEntries(entries, wanted, name), name);
+}
+
+/** The same, where a name in other letter case is another name. */
+export function readExactMatrices(
+  bytes: Uint8Array,
+  name: string,
+  wanted: readonly string[],
+): Map<string, FileMatrix> {
+  return toMatrices(findExactEntries(namedEntries(bytes, name), wanted, name), name);
 }
 
 /** The matrix called `variable` in a file of any format, or else the only matrix in it. */
@@ -123,16 +138,24 @@ export function checkOutputName(name: string): void {
 }
 
 /** The files to write. Where a format holds one matrix, the first goes to `name` and the others to `stem.K.ext`. */
+export function matrixFiles(
+  name: string,
+  matrices: Record<string, Matrix>,
+): { path: string; content: Chunks }[] {
+  checkOutputName(name);
+  const extension = extensionOf(name);
+  if (extension in writersOfMany) return [{ path: name, content: writersOfMany[extension](matrices) }];
+  const [stem, ending] = [name.slice(0, -extension.length), name.slice(-extension.length)];
+  return Object.entries(matrices).map(([key, matrix], k) => ({
+    path: k === 0 ? name : `${stem}.${key}${ending}`,
+    content: writersOfOne[extension](matrix),
+  }));
+}
+
+/** Those files, each whole. */
 export function writeMatrices(
   name: string,
   matrices: Record<string, Matrix>,
 ): { name: string; bytes: Uint8Array }[] {
-  checkOutputName(name);
-  const extension = extensionOf(name);
-  if (extension in writersOfMany) return [{ name, bytes: writersOfMany[extension](matrices) }];
-  const [stem, ending] = [name.slice(0, -extension.length), name.slice(-extension.length)];
-  return Object.entries(matrices).map(([key, matrix], k) => ({
-    name: k === 0 ? name : `${stem}.${key}${ending}`,
-    bytes: writersOfOne[extension](matrix),
-  }));
+  return matrixFiles(name, matrices).map(({ path, content }) => ({ name: path, bytes: joined(content) }));
 }

@@ -1,9 +1,9 @@
 // JSON (RFC 8259), with the NaN and Infinity that Python writes. JSON.parse would not name the line of a
 // mistake, would let the second of two equal keys win in silence, and knows no limit on memory.
 import { badInput } from '../../core/errors.js';
-import type { Matrix } from '../../core/matrix.js';
+import { type Matrix, maxAbs } from '../../core/matrix.js';
 import { addEntry, checkNesting, type Entry, quote, type Stored } from './entry.js';
-import { encodeLines, formatRows, lineError, NumberList, parseNumber } from './text.js';
+import { formatNumbers, lineError, NumberList, parseNumber } from './text.js';
 
 /** A scalar has the empty shape. A `fault` goes on from the name of the matrix. */
 type Item =
@@ -168,21 +168,27 @@ export function jsonEntries(text: string, name: string): Entry[] {
   return parser.entries;
 }
 
-function* memberLines(key: string, matrix: Matrix, isLast: boolean): Generator<string> {
-  if (!matrix.data.every(Number.isFinite)) {
+function* memberText(key: string, { rows, cols, data }: Matrix): Generator<string> {
+  if (!Number.isFinite(maxAbs(data))) {
     throw badInput(
       `${key} has an entry that is not finite, which JSON cannot hold: write an .npz or .mat file`,
     );
   }
   yield `  ${JSON.stringify(key)}: [`;
-  let left = matrix.rows;
-  for (const row of formatRows(matrix, ', ')) yield `    [${row}]${--left > 0 ? ',' : ''}`;
-  yield isLast ? '  ]' : '  ],';
+  for (let i = 0; i < rows; i++) {
+    yield i > 0 ? ',\n    [' : '\n    [';
+    yield* formatNumbers(data.subarray(i * cols, (i + 1) * cols), ', ');
+    yield ']';
+  }
+  yield '\n  ]';
 }
 
-export function writeJson(matrices: Record<string, Matrix>): Uint8Array {
-  const members = Object.entries(matrices).map(([key, matrix], k, all) =>
-    memberLines(key, matrix, k === all.length - 1),
-  );
-  return encodeLines(['{'], ...members, ['}']);
+/** An object of matrices, with a row on each line. */
+export function* jsonMatricesText(matrices: Record<string, Matrix>): Generator<string> {
+  yield '{';
+  for (const [k, [key, matrix]] of Object.entries(matrices).entries()) {
+    yield k > 0 ? ',\n' : '\n';
+    yield* memberText(key, matrix);
+  }
+  yield '\n}\n';
 }

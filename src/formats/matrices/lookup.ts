@@ -97,6 +97,25 @@ export function findEntries(
   return new Map(find(wanted.filter((key) => found.has(key) || missing.includes(key))));
 }
 
+/** The values of a container that are called exactly as the `wanted` names are, without empty ones. */
+export function findExactEntries(
+  entries: readonly Entry[],
+  wanted: readonly string[],
+  name: string,
+): Map<string, Entry> {
+  const candidates = withoutContainers(entries, wanted);
+  return new Map(
+    wanted.flatMap((key) => {
+      const entry = findEntry(
+        candidates.filter((each) => keyOf(each) === key),
+        key,
+        name,
+      );
+      return entry && !isAbsent(entry, key) ? [[key, entry]] : [];
+    }),
+  );
+}
+
 /** Those of the `keys` that are spelt exactly so and hold numbers other than zeros. Nothing here is an error. */
 export function nonzeroKeys(entries: readonly Entry[], keys: readonly string[]): string[] {
   const isNonzero = (entry: Entry): boolean => {

@@ -134,7 +134,12 @@ function* fieldNames(content: Cursor, { arrayClass }: ArrayHeader): Generator<st
   while (names.remaining > 0) yield zeroEndedText(names.take(width));
 }
 
-export function level5Entries(bytes: Uint8Array, name: string, littleEndian: boolean): Entry[] {
+export function level5Entries(
+  bytes: Uint8Array,
+  name: string,
+  littleEndian: boolean,
+  mostBytes: number,
+): Entry[] {
   const entries: Entry[] = [];
 
   /** Lists an array and its fields. Returns the size in bytes of a struct, as its fields show it to be. */
@@ -163,7 +168,7 @@ export function level5Entries(bytes: Uint8Array, name: string, littleEndian: boo
   }
 
   const file = new Cursor(bytes, name, littleEndian, HEADER_BYTES);
-  const spend = unpackingBudget(name);
+  const spend = unpackingBudget(name, mostBytes);
   while (file.remaining > 0) {
     const type = new Cursor(bytes, name, littleEndian, file.offset).number('u4');
     if (type === elementTypes.compressed) collect(compressedSource(nextElement(file).body, spend));

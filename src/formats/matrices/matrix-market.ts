@@ -2,9 +2,10 @@
 import { badInput } from '../../core/errors.js';
 import { type Matrix, type SparseMatrix, transpose, zeros } from '../../core/matrix.js';
 import { fromTriplets } from '../../sparse/csr.js';
+import { sourceOf } from './array-source.js';
 import { checkEntries, quote } from './entry.js';
 import { checkSparseShape } from './sparse.js';
-import { encodeLines, formatRows, type Line, lineError, linesOf, NumberList, parseNumber } from './text.js';
+import { formatNumbers, type Line, lineError, linesOf, NumberList, parseNumber } from './text.js';
 
 /** The factor that takes an entry to its mirror image, or 0 where both are in the file. */
 const mirrors = new Map([
@@ -156,7 +157,10 @@ export function readMatrixMarket(text: string, name: string): Matrix | SparseMat
   return matrix;
 }
 
-export function writeMatrixMarket(matrix: Matrix): Uint8Array {
-  const header = ['%%MatrixMarket matrix array real general', `${matrix.rows} ${matrix.cols}`];
-  return encodeLines(header, formatRows(transpose(matrix), '\n'));
+export function* matrixMarketText(matrix: Matrix): Generator<string> {
+  yield `%%MatrixMarket matrix array real general\n${matrix.rows} ${matrix.cols}\n`;
+  for (const band of sourceOf(matrix).columnMajor()) {
+    yield* formatNumbers(band, '\n');
+    yield '\n';
+  }
 }

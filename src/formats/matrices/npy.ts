@@ -1,15 +1,9 @@
 // NumPy's .npy, versions 1 to 3, as numpy.lib.format describes it.
 import { badInput } from '../../core/errors.js';
 import { checkLimit } from '../../core/limits.js';
-import {
-  bytesOf,
-  concatenate,
-  Cursor,
-  damaged,
-  fromColumnMajor,
-  isNumberType,
-  startsWith,
-} from './binary.js';
+import type { Chunks } from '../chunks.js';
+import { type ArraySource, numberChunks } from './array-source.js';
+import { Cursor, damaged, fromColumnMajor, isNumberType, startsWith } from './binary.js';
 import { type NdArray, type OtherKind, quote, sizeOf } from './entry.js';
 
 export type { NdArray };
@@ -112,13 +106,12 @@ export function openNpy(source: Source, where: string): NpyValue {
 }
 
 /** Version 1.0, float64, C order, with the data aligned to 64 bytes. */
-export function writeNpy({ shape, data }: NdArray): Uint8Array {
-  if (sizeOf(shape) !== data.length) {
-    throw badInput(`an array of shape (${shape.join(', ')}) cannot hold ${data.length} numbers`);
-  }
+export function* npyChunks(source: ArraySource): Chunks {
+  const { shape } = source;
   const tuple = shape.length === 1 ? `${shape[0]},` : shape.join(', ');
   const dictionary = `{'descr': '<f8', 'fortran_order': False, 'shape': (${tuple}), }`;
   const length = Math.ceil((dictionary.length + 11) / 64) * 64 - 10;
   const header = `${MAGIC}${String.fromCharCode(1, 0, length & 255, length >> 8)}${dictionary.padEnd(length - 1)}\n`;
-  return concatenate([Uint8Array.from(header, (letter) => letter.charCodeAt(0)), bytesOf(data)]);
+  yield Uint8Array.from(header, (letter) => letter.charCodeAt(0));
+  yield* numberChunks(source.rowMajor());
 }

@@ -1,7 +1,10 @@
-import { zipSync } from 'fflate';
-import { checkLimit, limits } from '../../core/limits.js';
-import { checkEntries, locate, type NdArray, sizeOf } from './entry.js';
-import { openNpy, writeNpy } from './npy.js';
+import { checkLimit } from '../../core/limits.js';
+import type { Matrix } from '../../core/matrix.js';
+import { type Chunks, joined } from '../chunks.js';
+import { type ArraySource, sourceOf } from './array-source.js';
+import { checkAllEntries, locate, type NdArray, USUAL_LIMITS } from './entry.js';
+import { npyChunks, openNpy } from './npy.js';
+import { zipChunks } from './zip-writer.js';
 import { readZip } from './zip.js';
 
 export type { NdArray };
@@ -9,9 +12,9 @@ export type { NdArray };
 export type NpzEntry = ReturnType<typeof openNpy> & { path: [string] };
 
 /** The arrays of an archive, not yet decoded. */
-export function npzEntries(bytes: Uint8Array, name: string): NpzEntry[] {
-  checkLimit(bytes.length, limits.fileBytes, `${name}: the size in bytes`);
-  return readZip(bytes, name)
+export function npzEntries(bytes: Uint8Array, name: string, mostBytes = USUAL_LIMITS.bytes): NpzEntry[] {
+  checkLimit(bytes.length, mostBytes, `${name}: the size in bytes`);
+  return readZip(bytes, name, mostBytes)
     .filter(({ filename }) => /\.npy$/i.test(filename) && !filename.startsWith('__MACOSX/'))
     .map((member) => {
       const path: [string] = [member.filename.slice(0, -'.npy'.length)];
@@ -20,18 +23,22 @@ export function npzEntries(bytes: Uint8Array, name: string): NpzEntry[] {
 }
 
 /** Every real, integer or boolean array of an `.npz`, as float64. Anything else in it is left out. */
-export function readNpz(bytes: Uint8Array, name: string): Map<string, NdArray> {
-  const arrays = npzEntries(bytes, name).filter((entry) => entry.kind === 'real');
-  checkEntries(
-    arrays.reduce((count, { shape }) => count + sizeOf(shape), 0),
-    name,
-  );
+export function readNpz(bytes: Uint8Array, name: string, most = USUAL_LIMITS): Map<string, NdArray> {
+  const arrays = npzEntries(bytes, name, most.bytes).filter((entry) => entry.kind === 'real');
+  checkAllEntries(arrays, most.entries, name);
   return new Map(arrays.map((entry) => [entry.path[0], entry.read()]));
 }
 
 /** An `.npz` as `numpy.savez` writes it: not compressed, since computed numbers hardly shrink. */
+export function npzChunks(arrays: Record<string, NdArray | Matrix | ArraySource>): Chunks {
+  return zipChunks(
+    Object.entries(arrays).map(([key, array]) => {
+      const source = sourceOf(array);
+      return { filename: `${key}.npy`, content: () => npyChunks(source) };
+    }),
+  );
+}
+
 export function writeNpz(arrays: Record<string, NdArray>): Uint8Array {
-  const members = Object.entries(arrays).map(([key, array]) => [`${key}.npy`, writeNpy(array)]);
-  // ZIP keeps local time, so a fixed local date gives the same bytes in every time zone.
-  return zipSync(Object.fromEntries(members), { level: 0, mtime: new Date(1980, 0, 1, 12) });
+  return joined(npzChunks(arrays));
 }

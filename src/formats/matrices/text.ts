@@ -1,8 +1,6 @@
 // Numbers and lines, for the formats that are text.
 import { badInput, type RiccatiError } from '../../core/errors.js';
 import { limits } from '../../core/limits.js';
-import type { Matrix } from '../../core/matrix.js';
-import { concatenate } from './binary.js';
 import { checkEntries } from './entry.js';
 
 export interface Line {
@@ -40,16 +38,14 @@ function formatNumber(value: number): string {
   return Math.abs(value) < 1e15 ? String(value) : value.toExponential();
 }
 
-/** Each row as text, with `separator` between its numbers. */
-export function* formatRows({ rows, cols, data }: Matrix, separator: string): Generator<string> {
-  for (let i = 0; i < rows; i++)
-    yield Array.from(data.subarray(i * cols, (i + 1) * cols), formatNumber).join(separator);
-}
+const NUMBERS_AT_ONCE = 4096;
 
-/** Encodes line by line, because a large matrix makes more text than one string can hold. */
-export function encodeLines(...blocks: Iterable<string>[]): Uint8Array {
-  const encoder = new TextEncoder();
-  return concatenate(blocks.flatMap((lines) => Array.from(lines, (line) => encoder.encode(`${line}\n`))));
+/** Numbers with `separator` between them, in pieces, since one row can be longer than a string. */
+export function* formatNumbers(values: Float64Array, separator: string): Generator<string> {
+  for (let first = 0; first < values.length; first += NUMBERS_AT_ONCE) {
+    const text = Array.from(values.subarray(first, first + NUMBERS_AT_ONCE), formatNumber).join(separator);
+    yield first > 0 ? separator + text : text;
+  }
 }
 
 /** Numbers whose count is not known beforehand. */

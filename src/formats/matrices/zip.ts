@@ -4,14 +4,15 @@ import { Cursor, damaged, startsWith } from './binary.js';
 import { crc32, inflateStart, unpackingBudget } from './compression.js';
 import { locate, quote } from './entry.js';
 
-const LOCAL_HEADER = 0x04034b50;
-const DIRECTORY_HEADER = 0x02014b50;
-const END = 0x06054b50;
+export const LOCAL_HEADER = 0x04034b50;
+export const DIRECTORY_HEADER = 0x02014b50;
+export const END = 0x06054b50;
 const END_64 = 0x06064b50;
 const END_64_LOCATOR = 0x07064b50;
 /** In place of a size or an offset that is in the ZIP64 extra field. */
-const SEE_ZIP64 = 0xffffffff;
-const [STORED, DEFLATED] = [0, 8];
+export const SEE_ZIP64 = 0xffffffff;
+export const STORED = 0;
+const DEFLATED = 8;
 
 export interface ZipMember {
   filename: string;
@@ -99,9 +100,9 @@ function packedBytes(bytes: Uint8Array, name: string, { offset, filename, packed
   return local.take(packedSize);
 }
 
-export function readZip(bytes: Uint8Array, name: string): ZipMember[] {
+export function readZip(bytes: Uint8Array, name: string, mostBytes: number): ZipMember[] {
   const directory = findDirectory(bytes, name);
-  const spend = unpackingBudget(name);
+  const spend = unpackingBudget(name, mostBytes);
   const members: ZipMember[] = [];
   while (directory.remaining > 0) {
     const header = readHeader(directory);
