@@ -25,7 +25,7 @@ function load(lines, matrices, changes) {
 it('takes no name in other letter case for a missing matrix', () => {
   const { C, Q, E } = load('', { c: 3, q: 2, e: 5, E: diagonal(2, 3) }).source.matrices;
   expect([C, Q, rowsOf(E)]).toEqual([undefined, undefined, diagonal(2, 3)]);
-  expect(failure(() => load('', { B: undefined, b: B })).message).toMatch(/\bB\b.*missing|no B/);
+  expect(failure(() => load('', { B: undefined, b: B })).message).toMatch(/there is no matrix B/);
 });
 
 it.each(['m.mat', 'm.npz', 'M.JSON'])(
