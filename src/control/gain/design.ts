@@ -48,8 +48,6 @@ export interface GainRequest {
   readonly obeyed: boolean;
   /** The same problem on a coarser mesh, which then serves for the trials of steps. */
   readonly coarse?: Lq;
-  /** Told the number of times before the gain is computed, and may refuse it. */
-  readonly onTimes?: (times: number) => void;
 }
 
 /** A default step is not worth its time beyond this many. */
@@ -124,7 +122,6 @@ export async function designGain(
     backend: Backend,
   ): Promise<SolvedGain & { equation: Equation; decay?: Decay }> => {
     await planGain(sizesOf(equation), settings);
-    request.onTimes?.(sizesOf(equation).times);
     const solved = await solveGain(equation, settings, backend, task).catch(blameActuators);
     return { ...solved, equation, decay: await verifiedDecay(equation, solved.gains, task) };
   };
