@@ -5,8 +5,13 @@ export interface Controller {
   readonly B: Matrix;
   /** False only where K is the same at all times. */
   readonly varies: boolean;
-  /** K(t)X for a block X, inputs × columns, as a function of time. X must not change while the function is in use. */
-  gainOn(X: Matrix): (time: number) => Matrix;
+  /** How many of the first unknowns it reads. */
+  readonly reads: number;
+  /**
+   * K(t)X for a block X, inputs × columns, as a function of time. X must not change while the function is in use.
+   * A caller that has A(t)X at hand may offer it.
+   */
+  gainOn(X: Matrix): (time: number, image?: () => Float64Array) => Matrix;
 }
 
 /** A closed loop: its controller, or none for the free system. */

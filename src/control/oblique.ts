@@ -75,10 +75,11 @@ export async function obliqueController(
   return {
     B,
     varies: dynamics.A.varies,
+    reads: dynamics.size,
     gainOn(X) {
       const WEX = rowProducts(WE, X);
-      return (time) => {
-        const KX = rowProducts(W, { ...X, data: multiply(dynamics.A.at(time), X.data, X.cols) });
+      return (time, image) => {
+        const KX = rowProducts(W, { ...X, data: image?.() ?? multiply(dynamics.A.at(time), X.data, X.cols) });
         addScaled(KX.data, lambda, WEX.data);
         return KX;
       };

@@ -1,9 +1,6 @@
 import { addScaled, type SparseMatrix } from '../core/matrix.js';
 import { isSymmetric, withValues } from '../sparse/csr.js';
-import type { Term } from './plant.js';
-
-/** A decay rate visits the same times again and again, so this many values are kept. */
-const MOST_KEPT = 2 ** 22;
+import type { Coefficient, Term } from './plant.js';
 
 /** out ← out + the term's matrix for the coefficient c. */
 export function addTerm(
@@ -22,13 +19,31 @@ export function addTerm(
   return out;
 }
 
+type Reader = (time: number) => Float64Array;
+
+const readers = new WeakMap<Coefficient, Reader>();
+
+/** A coefficient at all unknowns. The operators that share it evaluate it once for each time. */
+function readerOf(coefficient: Coefficient): Reader {
+  if (!readers.has(coefficient)) {
+    const at = coefficient.at();
+    let last: { time: number; values: Float64Array } | undefined;
+    readers.set(
+      coefficient,
+      (time) => (last?.time === time ? last : (last = { time, values: at(time) })).values,
+    );
+  }
+  return readers.get(coefficient)!;
+}
+
 /** A sparse matrix as a function of time: a constant part, and the terms that vary. */
 export class Operator {
   readonly constant: Float64Array;
   readonly varying: readonly Term[];
   readonly symmetric: boolean;
-  private readonly coefficients: ((time: number) => Float64Array)[];
-  private readonly kept = new Map<number, Float64Array>();
+  private readonly coefficients: Reader[];
+  private last?: { time: number; readonly values: Float64Array };
+  private sizes?: Float64Array[];
 
   /** The sum of the terms, less the symmetric `stiffness` if that is given. */
   constructor(
@@ -41,7 +56,7 @@ export class Operator {
     for (const term of terms)
       if (!term.coefficient.varies) addTerm(pattern, term, term.coefficient.at()(0), this.constant);
     this.varying = terms.filter(({ coefficient }) => coefficient.varies);
-    this.coefficients = this.varying.map(({ coefficient }) => coefficient.at());
+    this.coefficients = this.varying.map(({ coefficient }) => readerOf(coefficient));
     this.symmetric = terms.every(
       ({ kind, values }) =>
         kind === 'growth' || (kind === 'matrix' && isSymmetric(withValues(pattern, values))),
@@ -54,19 +69,62 @@ export class Operator {
 
   /** The matrix at a time. Its values may be overwritten by the next call, and must not be changed. */
   at(time: number): SparseMatrix {
-    const { pattern, constant, kept } = this;
-    let values = this.varies ? kept.get(time) : constant;
-    if (!values) {
-      if (kept.size * constant.length >= MOST_KEPT || kept.size >= 1024) {
-        const [oldest] = kept.keys();
-        values = kept.get(oldest);
-        kept.delete(oldest);
-      }
-      const sum = (values ??= new Float64Array(constant.length));
-      sum.set(constant);
-      this.varying.forEach((term, i) => addTerm(pattern, term, this.coefficients[i](time), sum));
-      kept.set(time, sum);
+    const { pattern, constant } = this;
+    if (!this.varies) return withValues(pattern, constant);
+    const last = (this.last ??= { time: NaN, values: new Float64Array(constant.length) });
+    if (last.time !== time) {
+      last.values.set(constant);
+      this.varying.forEach((term, i) => addTerm(pattern, term, this.coefficients[i](time), last.values));
+      last.time = time;
     }
-    return withValues(pattern, values);
+    return withValues(pattern, last.values);
   }
+
+  /**
+   * Notes the coefficients at a time. The function returned sets `out` to h times the change of the matrix since
+   * then, and gives a bound on the sums of its rows' moduli over those of the pattern's own values.
+   */
+  changeSince(start: number, h: number): (time: number, out: Float64Array) => number {
+    const { pattern, varying, coefficients } = this;
+    const first = coefficients.map((at) => at(start).slice());
+    const change = new Float64Array(pattern.rows);
+    const sizes = (this.sizes ??= varying.map(({ values }) => relativeRowSums(pattern, values)));
+    return (time, out) => {
+      out.fill(0);
+      return varying.reduce((bound, term, j) => {
+        const largest = setDifference(change, h, coefficients[j](time), first[j], sizes[j]);
+        addTerm(pattern, term, change, out);
+        return bound + largest;
+      }, 0);
+    };
+  }
+}
+
+function relativeRowSums({ rows, rowStart, values: base }: SparseMatrix, values: Float64Array): Float64Array {
+  const sums = new Float64Array(rows);
+  for (let i = 0; i < rows; i++) {
+    let own = 0;
+    for (let p = rowStart[i]; p < rowStart[i + 1]; p++) {
+      sums[i] += Math.abs(values[p]);
+      own += Math.abs(base[p]);
+    }
+    sums[i] /= own;
+  }
+  return sums;
+}
+
+/** out ← h(x − y). Gives the largest of its moduli times their weights. */
+function setDifference(
+  out: Float64Array,
+  h: number,
+  x: Float64Array,
+  y: Float64Array,
+  weights: Float64Array,
+): number {
+  let largest = 0;
+  for (let i = 0; i < out.length; i++) {
+    const size = Math.abs((out[i] = h * (x[i] - y[i]))) * weights[i];
+    if (size > largest) largest = size;
+  }
+  return largest;
 }

@@ -1,4 +1,5 @@
 // Runs at a step that is given.
+import { addScaled } from '../../core/matrix.js';
 import type { Task } from '../../core/task.js';
 import { columnDots, fromColumns } from '../blocks.js';
 import { CnabStepper } from '../stepping/cnab.js';
@@ -16,8 +17,10 @@ const RINGING_SHARE = 0.005;
 
 /** A smooth solution has a second difference far below its first; in a ringing one the first cancels. */
 function ringingColumns(oldest: Float64Array, { before, now: { state }, loops }: Stepper): boolean[] {
-  const second = state.map((value, p) => value - 2 * before.state[p] + oldest[p]);
-  const first = state.map((value, p) => value - oldest[p]);
+  const [first, second] = [state.slice(), state.slice()];
+  addScaled(first, -1, oldest);
+  addScaled(second, 1, oldest);
+  addScaled(second, -2, before.state);
   const [bend, slope, size] = [second, first, state].map((x) => columnDots(x, x, loops.length));
   return bend.map((value, c) => value > slope[c] && value > (4 * RINGING_SHARE) ** 2 * size[c]);
 }

@@ -23,6 +23,8 @@ export class CnabStepper implements Stepper {
   /** Hx */
   private readonly implicit: Float64Array;
   private readonly right: Float64Array;
+  /** Ax of one column. */
+  private readonly image: Float64Array;
   private readonly H: Operator;
   private readonly transport?: Operator;
   private readonly loads: (SparseMatrix | undefined)[];
@@ -40,6 +42,7 @@ export class CnabStepper implements Stepper {
     const block = (): Float64Array => new Float64Array(entries);
     [this.now, this.before] = [emptyStage(entries), emptyStage(entries)];
     [this.force, this.forceBefore, this.implicit, this.right] = [block(), block(), block(), block()];
+    this.image = new Float64Array(size);
     const flows = terms.filter(({ kind }) => kind === 'transport');
     this.transport = flows.length > 0 ? new Operator(E, flows) : undefined;
     const rest = terms.filter((term) => !flows.includes(term));
@@ -50,8 +53,8 @@ export class CnabStepper implements Stepper {
 
   start(time: number, state: Float64Array): void {
     for (const stage of [this.now, this.before]) stage.state.set(state);
-    this.arrive(time);
     multiply(this.H.at(time), state, this.loops.length, this.implicit);
+    this.arrive(time);
     this.forceBefore.set(this.force);
     this.isFirst = true;
   }
@@ -73,13 +76,11 @@ export class CnabStepper implements Stepper {
       false,
     ];
     if (halves) {
-      this.arrive(time - h);
+      this.arrive(time - h, h);
       for (let p = 0; p < right.length; p++) right[p] = next.EState[p] + h * this.force[p];
       if (!this.resolvent.solve(time, h, right, xNext)) return false;
     }
-    this.arrive(time);
-    const ExNext = next.EState;
-    for (let p = 0; p < right.length; p++) implicit[p] = (ExNext[p] - right[p]) / h;
+    this.arrive(time, h);
     return true;
   }
 
@@ -87,16 +88,20 @@ export class CnabStepper implements Stepper {
     rescaleAll(factors, [this.now, this.before], [this.force, this.forceBefore, this.implicit]);
   }
 
-  /** Ex, the inputs and f at the new state. */
-  private arrive(time: number): void {
-    const { loops, now, force } = this;
+  /** Ex, the inputs and f at the new state, and after a solve with E − hH also Hx. */
+  private arrive(time: number, h?: number): void {
+    const { loops, now, force, implicit, right, image } = this;
     const width = loops.length;
     now.time = time;
     multiply(this.dynamics.E, now.state, width, now.EState);
+    if (h) for (let p = 0, Ex = now.EState; p < right.length; p++) implicit[p] = (Ex[p] - right[p]) / h;
     if (this.transport) multiply(this.transport.at(time), now.state, width, force);
     else force.fill(0);
     this.inputs = this.loads.map((loads, c) => {
-      const u = inputsOf(loops, c, time, now.state);
+      const u = inputsOf(loops, c, time, now.state, () => {
+        for (let i = 0, p = c; i < image.length; i++, p += width) image[i] = implicit[p] + force[p];
+        return image;
+      });
       if (!loads) return u;
       const { rowStart, columns, values } = loads;
       for (let j = 0; j < u.length; j++)

@@ -1,5 +1,5 @@
 import { inverse, Matrix as SmallMatrix } from 'ml-matrix';
-import { type Matrix, type SparseMatrix } from '../../core/matrix.js';
+import { addScaled, type Matrix, type SparseMatrix } from '../../core/matrix.js';
 import { SparseCholesky } from '../../sparse/cholesky.js';
 import { combine, multiply, withValues } from '../../sparse/csr.js';
 import { SparseLu } from '../../sparse/lu.js';
@@ -36,7 +36,7 @@ export class Resolvent {
   private lu?: SparseLu;
   private frozen?: {
     h: number;
-    values: Float64Array;
+    changeAt: ReturnType<Operator['changeSince']>;
     factor: SparseCholesky | SparseLu;
     ratio: number;
     uses: number;
@@ -107,32 +107,16 @@ export class Resolvent {
     return (closure.small = { time, inverse: fromSmall(inverse(matrix)) }).inverse;
   }
 
-  private setChange(time: number): void {
-    const [{ h, values: old }, { values }, difference] = [this.frozen!, this.A.at(time), this.change.values];
-    for (let p = 0; p < values.length; p++) difference[p] = h * (values[p] - old[p]);
-  }
-
   /** scratch ← the next iterate after `state`. */
   private iterate(time: number, right: Float64Array, state: Float64Array): void {
     const { scratch } = this;
     multiply(this.change, state, this.loops.length, scratch);
-    for (let p = 0; p < scratch.length; p++) scratch[p] += right[p];
+    addScaled(scratch, 1, right);
     this.solveFrozen(time, scratch, scratch);
   }
 
   private correctByBound(time: number, right: Float64Array, state: Float64Array): boolean {
-    this.setChange(time);
-    const [{ rows, rowStart, values: masses }, { values }] = [this.dynamics.E, this.change];
-    let ratio = 0;
-    for (let i = 0; i < rows; i++) {
-      let change = 0;
-      let mass = 0;
-      for (let p = rowStart[i]; p < rowStart[i + 1]; p++) {
-        change += Math.abs(values[p]);
-        mass += Math.abs(masses[p]);
-      }
-      if (change > ratio * mass) ratio = change / mass;
-    }
+    const ratio = this.frozen!.changeAt(time, this.change.values);
     if (ratio > SLOWEST_BOUND) return false;
     for (let error = 1; error > AIM; error *= ratio) {
       this.iterate(time, right, state);
@@ -144,7 +128,7 @@ export class Resolvent {
   private correct(time: number, right: Float64Array, state: Float64Array): boolean {
     if (this.budget < 2) return false;
     const [{ scratch }, frozen, width] = [this, this.frozen!, this.loops.length];
-    this.setChange(time);
+    frozen.changeAt(time, this.change.values);
     const tolerance = Math.max(Math.min(this.drift! * frozen.h, 1e-5), 1e-13);
     const trusted = frozen.uses++ >= MEASURED_EVERY && frozen.uses % MEASURED_EVERY !== 0;
     for (let round = 0, earlier = NaN; round < this.budget; round++) {
@@ -161,15 +145,13 @@ export class Resolvent {
 
   private freeze(time: number, h: number): boolean {
     const { dynamics, loops } = this;
-    const A = this.A.at(time);
-    const { values } = combine(1, dynamics.E, -h, A);
+    const { values } = combine(1, dynamics.E, -h, this.A.at(time));
     this.frozen = undefined;
     const isDefinite =
       this.A.symmetric && (this.cholesky ??= new SparseCholesky(dynamics.analysis)).factor(values);
     if (!isDefinite && !(this.lu ??= new SparseLu(dynamics.analysis)).factor(values)) return false;
     const factor = isDefinite ? this.cholesky! : this.lu!;
-    values.set(A.values);
-    this.frozen = { h, values, factor, ratio: 0, uses: 0 };
+    this.frozen = { h, changeAt: this.A.changeSince(time, h), factor, ratio: 0, uses: 0 };
     this.closures = [...new Set(loops)].flatMap((controller) => {
       if (!controller) return [];
       const G = { ...controller.B, data: factor.solve(controller.B.data, controller.B.cols) };

@@ -39,11 +39,18 @@ export function rescaleAll(factors: readonly number[], stages: Stage[], more: Fl
 const NO_INPUTS = new Float64Array();
 
 /** u = −K(t)x of one column of a block. */
-export function inputsOf(loops: readonly Loop[], c: number, time: number, block: Float64Array): Float64Array {
+export function inputsOf(
+  loops: readonly Loop[],
+  c: number,
+  time: number,
+  block: Float64Array,
+  image?: () => Float64Array,
+): Float64Array {
   const loop = loops[c];
   if (!loop) return NO_INPUTS;
-  const data = loops.length === 1 ? block : column(block, loops.length, c);
-  const u = loop.gainOn({ rows: data.length, cols: 1, data })(time).data;
+  const data =
+    loops.length === 1 ? block : column(block.subarray(0, loop.reads * loops.length), loops.length, c);
+  const u = loop.gainOn({ rows: data.length, cols: 1, data })(time, image).data;
   for (let j = 0; j < u.length; j++) u[j] = -u[j];
   return u;
 }

@@ -12,6 +12,7 @@ export function lowRank(
 ): { weights: Matrix; rows: Matrix; error: number } {
   const lines = Array.from({ length: count }, (_, j) => data.subarray(j * cols, (j + 1) * cols));
   const squares = lines.map((line) => dot(line, line));
+  const summed = [...squares];
   const total = (): number => squares.reduce((sum, square) => sum + square);
   const enough = Math.max(allowed ** 2, 1e-26 * total());
   const [rows, weights]: [Float64Array[], number[]] = [[], []];
@@ -23,8 +24,9 @@ export function lowRank(
       const weight = dot(line, row);
       weights.push(weight);
       addScaled(line, -weight, row);
-      // The difference is as good as a new sum until most of the line is gone.
-      squares[j] = weight ** 2 < 0.99 * squares[j] ? squares[j] - weight ** 2 : dot(line, line);
+      // The difference is as good as a new sum until little is left of the last one.
+      squares[j] -= weight ** 2;
+      if (squares[j] < 1e-6 * summed[j]) summed[j] = squares[j] = dot(line, line);
     });
   }
   const stacked = new Float64Array(rows.length * cols);
