@@ -1,5 +1,6 @@
-import { type SparseMatrix, transpose } from '../../core/matrix.js';
+import { addScaled, type SparseMatrix, transpose } from '../../core/matrix.js';
 import { fromDense, multiply } from '../../sparse/csr.js';
+import { setSum, setSumOfThree } from '../blocks.js';
 import type { Loop } from '../controller.js';
 import type { Dynamics } from '../dynamics.js';
 import { Operator } from '../operator.js';
@@ -63,10 +64,9 @@ export class CnabStepper implements Stepper {
     const { now, before: next, force, forceBefore, implicit, right } = this;
     const [x, Ex, xNext, h] = [now.state, now.EState, next.state, k / 2];
     const halves = this.damped && this.isFirst;
-    for (let p = 0; p < right.length; p++) {
-      right[p] = Ex[p] + h * (halves ? force[p] : implicit[p] + 3 * force[p] - forceBefore[p]);
-      xNext[p] = 2 * x[p] - xNext[p];
-    }
+    setSumOfThree(right, Ex, halves ? 0 : h, implicit, halves ? h : 3 * h, force);
+    if (!halves) addScaled(right, -h, forceBefore);
+    setSum(xNext, 2, x, -1, xNext);
     if (!this.resolvent.solve(halves ? time - h : time, h, right, xNext)) return false;
     [this.now, this.before, this.force, this.forceBefore, this.isFirst] = [
       next,
@@ -77,7 +77,7 @@ export class CnabStepper implements Stepper {
     ];
     if (halves) {
       this.arrive(time - h, h);
-      for (let p = 0; p < right.length; p++) right[p] = next.EState[p] + h * this.force[p];
+      setSum(right, 1, next.EState, h, this.force);
       if (!this.resolvent.solve(time, h, right, xNext)) return false;
     }
     this.arrive(time, h);
@@ -94,7 +94,7 @@ export class CnabStepper implements Stepper {
     const width = loops.length;
     now.time = time;
     multiply(this.dynamics.E, now.state, width, now.EState);
-    if (h) for (let p = 0, Ex = now.EState; p < right.length; p++) implicit[p] = (Ex[p] - right[p]) / h;
+    if (h) setSum(implicit, 1 / h, now.EState, -1 / h, right);
     if (this.transport) multiply(this.transport.at(time), now.state, width, force);
     else force.fill(0);
     this.inputs = this.loads.map((loads, c) => {

@@ -1,5 +1,5 @@
 import { multiply } from '../../sparse/csr.js';
-import { addToColumn, columnDots } from '../blocks.js';
+import { addToColumn, columnDots, setSum, setSumOfThree } from '../blocks.js';
 import type { Loop } from '../controller.js';
 import type { Dynamics } from '../dynamics.js';
 import type { Rule } from '../survey.js';
@@ -77,22 +77,19 @@ export class ImplicitStepper implements Stepper {
     ];
     const ahead = this.last > 0 ? (GAMMA * k) / ((1 - GAMMA) * this.last) : 0;
     this.last = 0;
-    for (let p = 0; p < right.length; p++) {
-      right[p] = Ex[p] + h * force[p];
-      xInner[p] = ahead === 0 ? x[p] : x[p] + ahead * (x[p] - xInner[p]);
-    }
+    setSum(right, 1, Ex, h, force);
+    if (ahead === 0) xInner.set(x);
+    else setSum(xInner, 1 + ahead, x, -ahead, xInner);
     inner.time = time - (1 - GAMMA) * k;
     if (!resolvent.solve(inner.time, h, right, xInner)) return false;
     multiply(E, xInner, width, ExInner);
-    for (let p = 0; p < right.length; p++) {
-      innerForce[p] = (ExInner[p] - right[p]) / h;
-      right[p] = Ex[p] + W * k * (force[p] + innerForce[p]);
-      xNext[p] = x[p] + (xInner[p] - x[p]) / GAMMA;
-    }
+    setSum(innerForce, 1 / h, ExInner, -1 / h, right);
+    setSumOfThree(right, Ex, W * k, force, W * k, innerForce);
+    setSum(xNext, 1 - 1 / GAMMA, x, 1 / GAMMA, xInner);
     next.time = time;
     if (!resolvent.solve(time, h, right, xNext)) return false;
     multiply(E, xNext, width, ExNext);
-    for (let p = 0; p < right.length; p++) nextForce[p] = (ExNext[p] - right[p]) / h;
+    setSum(nextForce, 1 / h, ExNext, -1 / h, right);
     this.swap();
     this.last = k;
     return true;
@@ -102,7 +99,8 @@ export class ImplicitStepper implements Stepper {
   error(): number {
     const { right, forceBefore, innerForce, force, now, last: k } = this;
     const [a, b, c] = [W, W, D].map((weight, i) => k * (THIRD_ORDER[i] - weight));
-    for (let p = 0; p < right.length; p++) right[p] = a * forceBefore[p] + b * innerForce[p] + c * force[p];
+    setSum(right, a, forceBefore, b, innerForce);
+    setSum(right, 1, right, c, force);
     this.resolvent.solveFrozen(now.time, right, right);
     const [errors, sizes] = [right, now.state].map((x) =>
       columnDots(x, x, this.loops.length, this.dynamics.normDiagonal),
