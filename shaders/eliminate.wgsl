@@ -23,7 +23,9 @@ struct Candidate {
   row: u32,
 }
 
-var<workgroup> candidates: array<Candidate, 128>;
+// Two plain arrays, since Direct3D's compilers are very slow to zero an array of structures.
+var<workgroup> sizes: array<f32, LANES>;
+var<workgroup> places: array<u32, LANES>;
 var<workgroup> pivotRow: mat4x4f;
 var<workgroup> homeRow: mat4x4f;
 
@@ -67,10 +69,11 @@ fn main(@builtin(local_invocation_index) lane: u32) {
 
   for (var j = 0u; j < p.cols; j++) {
     let home = p.first + j;
-    candidates[lane] = mine;
+    sizes[lane] = mine.size;
+    places[lane] = mine.row;
     workgroupBarrier();
-    var best = candidates[0];
-    for (var other = 1u; other < LANES; other++) { best = better(best, candidates[other]); }
+    var best = Candidate(sizes[0], places[0]);
+    for (var other = 1u; other < LANES; other++) { best = better(best, Candidate(sizes[other], places[other])); }
     if ((best.row + LANES - top) % LANES == 0) { pivotRow = panel[best.row]; }
     if ((home + LANES - top) % LANES == 0) { homeRow = panel[home]; }
     workgroupBarrier();

@@ -3,17 +3,16 @@
 
 override SIDE: u32;
 override BLOCKS: u32;
-// The blocks along the workgroup's tile, SIDE * BLOCKS. Older WebKit cannot compute one override from others.
-override WIDTH: u32;
+override WIDTH: u32; // the blocks along the workgroup's tile, SIDE * BLOCKS
 
 const STAGE = 2u;  // the blocks of depth between two barriers
-const WIDEST = 32u;
 
 @group(0) @binding(2) var<storage, read> rows: array<vec4f>;
 
 // Row r of block x, at depth k, is at (4k + r) * WIDTH + x: neighbours read neighbouring banks.
-var<workgroup> stagedA: array<vec4f, 4 * STAGE * WIDEST>;
-var<workgroup> stagedB: array<vec4f, 4 * STAGE * WIDEST>;
+// WGSL zeroes these, which Direct3D's compilers are slow to translate, so they are no longer than the shape needs.
+var<workgroup> stagedA: array<vec4f, 4 * STAGE * WIDTH>;
+var<workgroup> stagedB: array<vec4f, 4 * STAGE * WIDTH>;
 
 fn stagedBlockOfA(k: u32, x: u32) -> mat4x4f {
   let e = 4 * k * WIDTH + x;

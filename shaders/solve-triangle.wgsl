@@ -20,16 +20,15 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   let t = p.t;
   let last = p.order - 1;
   let lower = p.lower != 0;
-  var solved: array<f32, 16>;
   for (var done = 0u; done <= last; done++) {
     let i = select(last - done, done, lower);
     var x = B[at(p.b, i, column)];
     for (var earlier = 0u; earlier < done; earlier++) {
-      x -= T[at(t, i, select(last - earlier, earlier, lower))] * solved[earlier];
+      let k = select(last - earlier, earlier, lower);
+      x -= T[at(t, i, k)] * B[at(p.b, k, column)];
     }
     let diagonal = T[at(t, i, i)];
     if (p.unit == 0 && diagonal != 0) { x /= diagonal; }
-    solved[done] = x;
     B[at(p.b, i, column)] = x;
   }
 }

@@ -26,7 +26,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     let other = u32(pivots[i].x);
     let arriving = A[at(a, other, j)];
     A[at(a, other, j)] = A[at(a, i, j)];
-    A[at(a, i, j)] = select(arriving, 0, MOVE_OUT);
+    A[at(a, i, j)] = select(arriving, 0.0f, MOVE_OUT);
     if (MOVE_OUT) { moved[at(p.out, done, j)] = arriving; }
   }
 }

@@ -24,33 +24,58 @@ const routes: Route[] = [
 const PROBE = `
 const [address, route] = process.argv.slice(1);
 const { flags, options } = JSON.parse(route);
-globalThis.gpu = (await import(address)).create(flags);
+const dawn = await import(address).catch((error) => new Promise(() =>
+  process.stdout.write(JSON.stringify({ unloadable: String(error.message) }), process.exit)));
+globalThis.gpu = dawn.create(flags);
 const { vendor, architecture, device, description, isFallbackAdapter } = (await gpu.requestAdapter(options)).info;
 process.stdout.write(JSON.stringify({ vendor, architecture, device, description, isFallbackAdapter }), process.exit);`;
 
 const PROBE_MILLISECONDS = 20_000;
 
+/** What Dawn's binary needs of each system. */
+const NEEDS: Partial<Record<NodeJS.Platform, string>> = {
+  darwin: 'macOS 15 or later',
+  linux: 'glibc 2.34 or later',
+  win32: 'the Visual C++ runtime',
+};
+
+interface Found {
+  readonly route: Route;
+  readonly info: BackendInfo;
+}
+
 /** Asks in a child process: Dawn prints warnings that nothing in its own process can silence, and a driver may crash. */
-async function probe(address: string, route: Route): Promise<{ route: Route; info: BackendInfo }[]> {
+async function probe(address: string, route: Route): Promise<{ found?: Found; failure?: string }> {
   const command = ['--input-type=module', '-e', PROBE, address, JSON.stringify(route)];
   try {
     const { stdout } = await promisify(execFile)(process.execPath, command, { timeout: PROBE_MILLISECONDS });
-    return [{ route, info: describeAdapter(JSON.parse(stdout) as AdapterFacts) }];
-  } catch {
-    return [];
+    const answer = JSON.parse(stdout) as AdapterFacts | { unloadable: string };
+    if (!('unloadable' in answer)) return { found: { route, info: describeAdapter(answer) } };
+    const need = NEEDS[process.platform] ?? 'Linux, macOS or Windows';
+    const cause = answer.unloadable.split('\n')[0].trim();
+    return { failure: `Dawn, in the package webgpu, could not load (${cause}); it needs ${need}` };
+  } catch (error) {
+    const { killed, signal } = error as { killed?: boolean; signal?: string };
+    if (killed) return { failure: 'the graphics driver did not answer' };
+    return signal ? { failure: `Dawn or the graphics driver crashed with ${signal}` } : {};
   }
 }
 
-async function findAdapters(): Promise<{ found: { route: Route; info: BackendInfo }[]; reason?: string }> {
-  let address: string;
+/** The adapters that the module at `address` finds, best first, or why it finds none. */
+export async function adaptersOf(address: string): Promise<{ found: Found[]; reason?: string }> {
+  const answers = await Promise.all(routes.map((route) => probe(address, route)));
+  const found = answers.flatMap((answer) => answer.found ?? []);
+  found.sort((a, b) => Number(a.info.software) - Number(b.info.software));
+  if (found.length > 0) return { found };
+  return { found, reason: answers[0].failure ?? 'no WebGPU adapter was found' };
+}
+
+async function findAdapters(): ReturnType<typeof adaptersOf> {
   try {
-    address = pathToFileURL(createRequire(import.meta.url).resolve('webgpu')).href;
+    return adaptersOf(pathToFileURL(createRequire(import.meta.url).resolve('webgpu')).href);
   } catch {
     return { found: [], reason: 'the optional package webgpu is not installed' };
   }
-  const found = (await Promise.all(routes.map((route) => probe(address, route)))).flat();
-  found.sort((a, b) => Number(a.info.software) - Number(b.info.software));
-  return { found, reason: found.length > 0 ? undefined : 'no WebGPU adapter was found' };
 }
 
 let search: ReturnType<typeof findAdapters> | undefined;

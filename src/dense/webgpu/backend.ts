@@ -89,6 +89,14 @@ export class WebGpuBackend implements Backend<PooledBuffer> {
     return this.queue.pace();
   }
 
+  /** Whether the adapter allows a shape, and its compiler takes it. */
+  async canRun({ kernel, constants, invocations }: ProductShape): Promise<boolean> {
+    return (
+      invocations <= this.device.limits.maxComputeInvocationsPerWorkgroup &&
+      this.queue.compiles(kernel, constants)
+    );
+  }
+
   multiply(C: Block, alpha: number, A: Block, B: Block, beta: number, upper: boolean): void {
     const { rows, cols } = C;
     const shape = this.shapeFor(rows, cols, upper);

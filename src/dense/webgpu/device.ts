@@ -3,7 +3,7 @@ import { RiccatiError } from '../../core/errors.js';
 import { WebGpuBackend } from './backend.js';
 import { describeAdapter, platform } from './platform.js';
 import { productShapes } from './shapes.js';
-import { fastestShape } from './tuning.js';
+import { fastestShape, workingShape } from './tuning.js';
 
 interface Shared {
   readonly opened: Promise<{ backend: WebGpuBackend; close(): void }>;
@@ -34,7 +34,9 @@ async function open(): Shared['opened'] {
       device.destroy();
       found.release();
     };
-    return { backend: new WebGpuBackend(device, describeAdapter(info)), close };
+    const backend = new WebGpuBackend(device, describeAdapter(info));
+    backend.shape = await workingShape(backend, backend.shape);
+    return { backend, close };
   } catch (error) {
     found.release();
     const reason = String(error).split('\n')[0];
@@ -55,8 +57,9 @@ async function tune(backend: WebGpuBackend): Promise<void> {
       .recall(key)
       .catch(() => undefined),
   );
-  backend.shape = recalled ?? shapeNamed(await fastestShape(backend)) ?? backend.shape;
-  if (!recalled)
+  const usable = recalled && (await backend.canRun(recalled)) ? recalled : undefined;
+  backend.shape = usable ?? shapeNamed(await fastestShape(backend)) ?? backend.shape;
+  if (!usable)
     await platform()
       .remember(key, backend.shape.name)
       .catch(() => undefined);

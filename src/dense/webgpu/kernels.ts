@@ -40,6 +40,14 @@ export interface Pipeline {
   readonly layout: GPUBindGroupLayout;
 }
 
+/** Turns each `override` into a constant. Not every implementation lets an override size an array. */
+function specialised(source: string, constants: Record<string, number>): string {
+  return source.replace(
+    /^override (\w+): (\w+);/gm,
+    (_, name: string, type: string) => `const ${name} = ${type}(${constants[name]});`,
+  );
+}
+
 export function compile(device: GPUDevice, name: KernelName, constants: Record<string, number>): Pipeline {
   const { source, writes, reads } = kernels[name];
   const buffers: GPUBufferBindingLayout[] = [
@@ -53,7 +61,10 @@ export function compile(device: GPUDevice, name: KernelName, constants: Record<s
   const pipeline = device.createComputePipeline({
     label: name,
     layout: device.createPipelineLayout({ bindGroupLayouts: [layout] }),
-    compute: { module: device.createShaderModule({ code: view + source }), entryPoint: 'main', constants },
+    compute: {
+      module: device.createShaderModule({ code: view + specialised(source, constants) }),
+      entryPoint: 'main',
+    },
   });
   return { pipeline, layout };
 }

@@ -29,6 +29,10 @@ const MOST_BIND_GROUPS = 8192;
 const FOLD = 32768;
 const ERROR_FILTERS = ['validation', 'internal', 'out-of-memory'] as const;
 
+function keyOf(kernel: KernelName, constants: Record<string, number>): string {
+  return `${kernel} ${Object.values(constants)}`;
+}
+
 /**
  * Batches dispatches for one device and watches it. WebGPU reports errors late and leaves zeros behind, so error
  * scopes are always open, and no data is handed out until all that came before it is known to have succeeded.
@@ -52,8 +56,21 @@ export class Queue {
     this.parameters = device.createBuffer({ size: this.words.byteLength, usage });
   }
 
+  /** Compiles a kernel in error scopes of its own, so that a failure leaves the device usable. */
+  async compiles(kernel: KernelName, constants: Record<string, number>): Promise<boolean> {
+    const { device, pipelines } = this;
+    const key = keyOf(kernel, constants);
+    if (pipelines.has(key)) return true;
+    for (const filter of ERROR_FILTERS) device.pushErrorScope(filter);
+    const compiled = compile(device, kernel, constants);
+    const errors = await Promise.all(ERROR_FILTERS.map(() => device.popErrorScope().catch(() => true)));
+    if (errors.some(Boolean)) return false;
+    if (!pipelines.has(key)) pipelines.set(key, compiled);
+    return true;
+  }
+
   dispatch({ kernel, constants = {}, buffers, parameters, workgroups }: Dispatch): void {
-    const key = `${kernel} ${Object.values(constants)}`;
+    const key = keyOf(kernel, constants);
     const compiled = this.pipelines.get(key) ?? compile(this.device, kernel, constants);
     this.pipelines.set(key, compiled);
     if (!this.batch) {
