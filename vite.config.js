@@ -27,6 +27,19 @@ export default defineConfig({
         extends: true,
         test: { name: 'quick', include: ['test/**/*.test.js'], testTimeout: 300_000, hookTimeout: 300_000 },
       },
+      {
+        extends: true,
+        test: {
+          name: 'blas',
+          // With the accuracy tests that are large enough to reach a BLAS.
+          include: [
+            'test/**/*.blas.js',
+            'test/equations/collections.test.js',
+            'test/control/expected.test.js',
+          ],
+          testTimeout: 300_000,
+        },
+      },
       { extends: true, test: { name: 'package', include: ['test/**/*.package.js'], testTimeout: 600_000 } },
       { extends: true, test: { name: 'slow', include: ['test/**/*.slow.js'], testTimeout: 3_600_000 } },
     ],

@@ -2,7 +2,7 @@ import { badInput } from '../core/errors.js';
 import { identity, toDense, toRows, zeros } from '../core/matrix.js';
 import { Task } from '../core/task.js';
 import { onBackend } from '../dense/choice.js';
-import { cpuBackend } from '../dense/wasm/backend.js';
+import { cpuBackend, cpuInfo } from '../dense/wasm/backend.js';
 import { inWorkspace } from '../dense/workspace.js';
 import { solveAlgebraic } from '../equations/algebraic.js';
 import { checkDenseMemory } from '../equations/memory.js';
@@ -143,7 +143,7 @@ async function solveEquation(
     errorEstimate: result.errorEstimate,
     iterations: result.iterations,
     ...(options.poles ? { poles: await eigenvalues(result.closedLoop, task) } : {}),
-    backend: result.bySchur ? cpuBackend().info : backend,
+    backend: result.bySchur ? cpuInfo(task) : backend,
     notices: task.notices,
   };
 }

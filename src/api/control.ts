@@ -11,6 +11,7 @@ import { type Gain, isGain } from '../study/stored-gain.js';
 import { type Candidate, free } from '../study/study.js';
 import { oneOf, type Provenance, type SolveOptions, wholeNumber } from './options.js';
 import { prepare, single } from './prepare.js';
+import { cpuInfo } from '../dense/wasm/backend.js';
 
 /** How a Riccati gain is computed. */
 export interface GainOptions extends SolveOptions {
@@ -113,9 +114,7 @@ async function runFeedbacks(
     const settings = { rate, ...pricesOf(setup), lambda, until, ...stepsOf(study, runs) };
     const notice = lengthNotice(setup, settings, runs);
     if (notice) task.notice(notice);
-    const backend = runs.find(({ gain }) => gain?.backend.name === 'webgpu')?.gain?.backend ?? {
-      name: 'wasm',
-    };
+    const backend = runs.find(({ gain }) => gain?.backend.name === 'webgpu')?.gain?.backend ?? cpuInfo(task);
     return { backend, settings, runs, notices: task.notices };
   });
 }

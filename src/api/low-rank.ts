@@ -2,7 +2,7 @@ import { badInput } from '../core/errors.js';
 import { checkLimit, limits } from '../core/limits.js';
 import { identity, isSparse, type Matrix, type SparseMatrix, toDense, zeros } from '../core/matrix.js';
 import { Task } from '../core/task.js';
-import { cpuBackend } from '../dense/wasm/backend.js';
+import { cpuBackend, cpuInfo } from '../dense/wasm/backend.js';
 import { inWorkspace } from '../dense/workspace.js';
 import { checkFactorSize } from '../equations/low-rank/columns.js';
 import type { SparseEquation } from '../equations/low-rank/equation.js';
@@ -105,7 +105,7 @@ async function solveEquation(
   }
   const equation = checkedEquation(input, riccati);
   const solution = await inWorkspace(cpuBackend(), task, (w) => solveLowRank(w, equation, tolerance));
-  return { ...solution, backend: cpuBackend().info, notices: task.notices };
+  return { ...solution, backend: cpuInfo(task), notices: task.notices };
 }
 
 /**

@@ -21,7 +21,7 @@ export interface SolveFlags {
   readonly out?: string;
 }
 
-export function describeBackend({ name, adapter, software }: BackendInfo): string {
-  if (name === 'wasm') return 'the CPU (WebAssembly, float64)';
+export function describeBackend({ name, adapter, software, blas }: BackendInfo): string {
+  if (name === 'wasm') return `the CPU (WebAssembly${blas ? ` and ${blas}` : ''}, float64)`;
   return `WebGPU (${adapter}${software ? ', a software adapter and not a GPU' : ''})`;
 }

@@ -21,6 +21,8 @@ const MILLISECONDS_BETWEEN_PAUSES = 50;
 export class Task {
   /** What the caller should know about the result, each a sentence. */
   readonly notices: string[] = [];
+  /** The name of the system's BLAS, once that has done a product of this call. */
+  blas?: string;
   private lastPause = performance.now();
 
   constructor(private readonly options: TaskOptions = {}) {}

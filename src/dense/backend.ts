@@ -8,6 +8,8 @@ export interface BackendInfo {
   readonly adapter?: string;
   /** Whether that adapter is a program on the CPU. Its speed then says nothing of a GPU's. */
   readonly software?: boolean;
+  /** With `wasm`: the system's BLAS, if it did the large products. */
+  readonly blas?: string;
 }
 
 /** A matrix in a backend's buffer: entry (i, j) is at `offset + i·rowStep + j·colStep`. */
@@ -65,6 +67,8 @@ export interface Backend<Buffer = unknown> {
     beta: number,
     upper: boolean,
   ): void;
+  /** The same by the system's BLAS, whose name it gives. Where there is none that can, it does nothing. */
+  multiplyByBlas?(...product: Parameters<Backend<Buffer>['multiply']>): string | undefined;
   /** C ← Σ αA + shift·I, of up to three terms, none of them in C's buffer. */
   combine(C: View<Buffer>, terms: readonly (readonly [number, View<Buffer>])[], shift: number): void;
   /** Copies the upper triangle onto the lower one. */

@@ -1,7 +1,7 @@
 import { hasCode, isBreakdown } from '../core/errors.js';
 import type { Task } from '../core/task.js';
 import type { Backend, BackendInfo } from './backend.js';
-import { cpuBackend } from './wasm/backend.js';
+import { cpuBackend, cpuInfo, systemBlas } from './wasm/backend.js';
 import { withDevice } from './webgpu/device.js';
 import { platform } from './webgpu/platform.js';
 
@@ -14,6 +14,8 @@ export type BackendChoice = 'auto' | 'gpu' | 'cpu';
 /** The adapters of this machine, and what `auto` takes. */
 export interface Devices {
   readonly adapters: readonly BackendInfo[];
+  /** The CPU backend, with the BLAS that its large products would use. */
+  readonly cpu: BackendInfo;
   readonly auto: BackendInfo;
   /** Why `auto` takes that one. */
   readonly reason: string;
@@ -22,22 +24,22 @@ export interface Devices {
 /** Below this order, opening a device and dispatching cost more than the CPU needs for the whole solve. */
 const ORDER_WORTH_A_GPU = 256;
 
-const CPU: BackendInfo = { name: 'wasm' };
-
 /** Lists the WebGPU adapters, and says which backend `auto` takes and why. */
 export async function devices(): Promise<Devices> {
   const { adapters, reason = 'there is no WebGPU adapter' } = await platform().survey();
-  if (adapters.length === 0) return { adapters, auto: CPU, reason };
+  const cpu = cpuInfo({ blas: systemBlas()?.name });
+  if (adapters.length === 0) return { adapters, cpu, auto: cpu, reason };
   const [best] = adapters;
   if (best.software) {
     return {
       adapters,
-      auto: CPU,
+      cpu,
+      auto: cpu,
       reason: `${best.adapter} is a software adapter, which is slower than the CPU backend`,
     };
   }
   const why = `it is a hardware GPU; problems of fewer than ${ORDER_WORTH_A_GPU} unknowns stay on the CPU`;
-  return { adapters, auto: best, reason: why };
+  return { adapters, cpu, auto: best, reason: why };
 }
 
 /** Fails at once, with `no-adapter`, if the GPU is asked for and there is none. */
@@ -74,11 +76,11 @@ export async function onBackend<Result>(
         task.notice(
           'The GPU, in float32, could not carry this problem, so it was finished in float64 on the CPU.',
         );
-        return { result, backend: CPU };
+        return { result, backend: cpuInfo(task) };
       }
       if (choice === 'gpu' || !hasCode(error, 'no-adapter', 'device-lost', 'too-large')) throw error;
       task.notice(`The solve was finished on the CPU, because ${error.message.replace(/: [^:]*$/, '')}.`);
     }
   }
-  return { result: await job(cpuBackend()), backend: CPU };
+  return { result: await job(cpuBackend()), backend: cpuInfo(task) };
 }

@@ -13,8 +13,17 @@ export type HostMap = (block: Float64Array, count: number, out: Float64Array) =>
 /** The longest inner dimension of one kernel call: llvmpipe silently ends a shader's loops after 65,535 rounds. */
 const LONGEST_SUM = 2 ** 15;
 
+/**
+ * A workspace turns to the system's BLAS with its first product of the one size, and then gives it all from the other
+ * size on. So small problems never load it, and a solve's rounding does not depend on what ran before.
+ */
+const FLOPS_WORTH_LOADING = 4e6;
+const FLOPS_WORTH_A_CALL = 5e4;
+
 /** Matrix algebra for one solve, the same on every backend. Only the methods that return a promise wait. */
 export class Workspace extends Recorder {
+  private isLarge = false;
+
   get epsilon(): number {
     return this.backend.epsilon;
   }
@@ -155,11 +164,20 @@ export class Workspace extends Recorder {
         const band = C.rowRange(i, last).colRange(j);
         const [left, right] = [A.rowRange(i, last).colRange(k, end), B.rowRange(k, end).colRange(j)];
         this.record(2 * band.rows * band.cols * (left.cols + 10), (backend) =>
-          backend.multiply(band, alpha, left, right, k === 0 ? beta : 1, upper),
+          this.runProduct(backend, [band, alpha, left, right, k === 0 ? beta : 1, upper]),
         );
       }
     }
     return C;
+  }
+
+  private runProduct(backend: Backend, product: Parameters<Backend['multiply']>): void {
+    const [C, , A] = product;
+    const flops = 2 * C.rows * C.cols * A.cols;
+    this.isLarge ||= flops >= FLOPS_WORTH_LOADING;
+    const blas = this.isLarge && flops >= FLOPS_WORTH_A_CALL && backend.multiplyByBlas?.(...product);
+    if (blas) this.task.blas = blas;
+    else backend.multiply(...product);
   }
 
   private mirror(C: Tile): Tile {

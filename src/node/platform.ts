@@ -1,20 +1,23 @@
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
-import { setThreads } from '../dense/wasm/backend.js';
+import { setLibraries, setThreads } from '../dense/wasm/backend.js';
 import { setPlatform } from '../dense/webgpu/platform.js';
+import { systemLibraries } from './blas.js';
 import { dawn } from './dawn.js';
 
 /** Past this, products of the sizes that fit in memory gain little. */
 const MOST_THREADS = 8;
 
-/** Gives the backends what Node has: WebGPU through Dawn, and threads with shared memory. */
+/** Gives the backends what Node has: WebGPU through Dawn, the system's BLAS, and threads with shared memory. */
 export function useNodePlatform(): void {
+  const count = Math.min(
+    MOST_THREADS,
+    Math.max(1, Math.floor(Number(process.env.RICCATI_THREADS)) || availableParallelism()),
+  );
   setPlatform(dawn);
+  setLibraries(() => systemLibraries(process.env.RICCATI_BLAS, count));
   setThreads({
-    count: Math.min(
-      MOST_THREADS,
-      Math.max(1, Math.floor(Number(process.env.RICCATI_THREADS)) || availableParallelism()),
-    ),
+    count,
     start(source, workerData) {
       try {
         const code = `(${source})(require('node:worker_threads').workerData)`;

@@ -17,8 +17,8 @@ export interface Section {
   readonly states: readonly Figure[];
 }
 
-export function backendName({ name, adapter, software }: BackendInfo): string {
-  if (name === 'wasm') return 'CPU (WebAssembly)';
+export function backendName({ name, adapter, software, blas }: BackendInfo): string {
+  if (name === 'wasm') return `CPU (WebAssembly${blas ? ` and ${blas}` : ''})`;
   const kind = software ? ', a software adapter that runs on the CPU' : '';
   return `WebGPU (${adapter || 'unnamed adapter'}${kind})`;
 }

@@ -11,6 +11,7 @@ export async function devicesCommand(): Promise<Output> {
       ? 'WebGPU adapters, of which --backend gpu takes the first:'
       : 'WebGPU adapters: none.',
     ...adapters,
+    `BLAS for large products on the CPU: ${found.cpu.blas ?? 'none'}.`,
     `--backend auto takes ${describeBackend(found.auto)}, because ${found.reason}.`,
   ];
   return { data: () => found, text: () => lines.join('\n') };

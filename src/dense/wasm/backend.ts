@@ -1,5 +1,8 @@
+import type { Task } from '../../core/task.js';
 import { WASM_BYTES } from '../../core/wasm.js';
-import type { Backend, Triangle, View } from '../backend.js';
+import type { Backend, BackendInfo, Triangle, View } from '../backend.js';
+import { type Blas, blasProduct } from './blas.js';
+import { agreesWithWasm } from './blas-check.js';
 import { Crew, type Threads } from './crew.js';
 import { Heap } from './heap.js';
 import { instantiateKernels, type Kernels } from './kernels.js';
@@ -92,6 +95,20 @@ export class WasmBackend implements Backend<number> {
     else multiply(argumentsOf({ top: 0, left: 0, rows: C.rows, cols: C.cols }));
   }
 
+  multiplyByBlas(
+    C: Block,
+    alpha: number,
+    A: Block,
+    B: Block,
+    beta: number,
+    upper: boolean,
+  ): string | undefined {
+    const blas = systemBlas();
+    return blas && blasProduct(blas, this.heap.memory.buffer, [C, A, B], alpha, beta, upper)
+      ? blas.name
+      : undefined;
+  }
+
   combine(C: Block, terms: readonly (readonly [number, Block])[], shift: number): void {
     const [c, cRow] = [start(C), 8 * C.rowStep];
     if (terms.length === 0) {
@@ -166,6 +183,27 @@ let platformThreads: Threads | undefined;
 
 export function setThreads(threads: Threads): void {
   platformThreads = threads;
+}
+
+let libraries: () => Iterable<Blas> = () => [];
+let search: { blas?: Blas } | undefined;
+
+/** Says where to look for a BLAS. Nothing is loaded until a large product needs it. */
+export function setLibraries(candidates: () => Iterable<Blas>): void {
+  [libraries, search] = [candidates, undefined];
+}
+
+/** The first of the platform's libraries that passes its test. */
+export function systemBlas(): Blas | undefined {
+  if (search) return search.blas;
+  search = {};
+  for (const blas of libraries()) if (agreesWithWasm(blas, new WasmBackend())) return (search.blas = blas);
+  return undefined;
+}
+
+/** The CPU as what ran a call, with the BLAS if that took part. */
+export function cpuInfo({ blas }: Pick<Task, 'blas'>): BackendInfo {
+  return { name: 'wasm', ...(blas && { blas }) };
 }
 
 /** The backend that the solves of this thread share. */
