@@ -17,6 +17,21 @@ export interface TaskOptions {
 
 const MILLISECONDS_BETWEEN_PAUSES = 50;
 
+/** Lets the event loop run. A timer would wait for its tick: 15 ms on Windows, and a second in a hidden tab. */
+function nextTurn(): Promise<void> {
+  // Node delivers a port's messages in bursts that keep signals and timers waiting.
+  const { setImmediate } = globalThis as { setImmediate?: (resume: () => void) => unknown };
+  if (setImmediate) return new Promise((resume) => setImmediate(resume));
+  const { port1, port2 } = new MessageChannel();
+  return new Promise((resume) => {
+    port1.onmessage = () => {
+      port1.close();
+      resume();
+    };
+    port2.postMessage(undefined);
+  });
+}
+
 /** One call's link to its caller: aborts come in, progress and notices go out. */
 export class Task {
   /** What the caller should know about the result, each a sentence. */
@@ -43,7 +58,7 @@ export class Task {
   /** Cheap enough for any loop. Now and then it lets the event loop run, so that an abort can arrive. */
   async checkpoint(): Promise<void> {
     if (performance.now() - this.lastPause > MILLISECONDS_BETWEEN_PAUSES) {
-      await new Promise((resume) => setTimeout(resume));
+      await nextTurn();
       this.lastPause = performance.now();
     }
     if (this.options.signal?.aborted) throw new RiccatiError('aborted', 'aborted');

@@ -6,7 +6,7 @@ import { agreesWithWasm } from './blas-check.js';
 import { Crew, type Threads } from './crew.js';
 import { Heap } from './heap.js';
 import { instantiateKernels, type Kernels } from './kernels.js';
-import { type Part, splitProduct } from './split.js';
+import { type Part, partCount, splitProduct } from './split.js';
 
 /** A view whose buffer is an address. */
 type Block = View<number>;
@@ -89,7 +89,7 @@ export class WasmBackend implements Backend<number> {
     const multiply = (part: number[]): void => this.kernels.multiply(...part, SCRATCH);
     const flops = 2 * C.rows * C.cols * A.cols;
     if (this.threads > 1 && flops > FLOPS_WORTH_A_START) this.crew ??= this.hire();
-    const count = Math.min(this.threads, Math.floor(flops / FLOPS_WORTH_A_THREAD));
+    const count = Math.min(partCount(C.rows, C.cols, this.threads), Math.floor(flops / FLOPS_WORTH_A_THREAD));
     if (this.crew && count > 1)
       this.crew.share(splitProduct(C.rows, C.cols, upper, count).map(argumentsOf), multiply);
     else multiply(argumentsOf({ top: 0, left: 0, rows: C.rows, cols: C.cols }));

@@ -6,6 +6,18 @@ export interface Part {
   readonly cols: number;
 }
 
+/** Cores are unequal, so a fast one should find more parts to take. */
+const PARTS_PER_THREAD = 4;
+
+/** Each part packs the whole of one factor again, which a thinner band does not repay. */
+const THINNEST_BAND = 64;
+
+/** Into how many parts a result is best cut for these threads. Each gets as many, should they be equally fast. */
+export function partCount(rows: number, cols: number, threads: number): number {
+  const each = Math.floor(Math.max(rows, cols) / THINNEST_BAND / threads);
+  return threads * Math.max(1, Math.min(PARTS_PER_THREAD, each));
+}
+
 /** Cuts a result into about `count` bands of equal work, at multiples of the kernel's 4. */
 export function splitProduct(rows: number, cols: number, upper: boolean, count: number): Part[] {
   const byRows = upper || rows >= cols;
