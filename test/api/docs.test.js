@@ -4,7 +4,7 @@ import { spawnSync } from 'node:child_process';
 import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { commandPath, root, scratchFolder } from '../support/command.js';
+import { riccati, root, scratchFolder } from '../support/command.js';
 
 const pages = [
   'README.md',
@@ -19,10 +19,48 @@ function userFolder() {
   return cwd;
 }
 
+/** Runs what the manual needs of a shell: files from `echo` and `cat`, and the command. Anything else fails. */
+function runShell(code, cwd) {
+  const lines = code.trimEnd().split('\n');
+  while (lines.length > 0) {
+    const line = lines.shift();
+    const [, quoted, bare, target] = /^echo (?:'(.*)'|(\S+)) > (\S+)$/.exec(line) ?? [];
+    const [, file, end] = /^cat > (\S+) <<'(\w+)'$/.exec(line) ?? [];
+    if (target) writeFileSync(join(cwd, target), `${quoted ?? bare}\n`);
+    else if (file)
+      writeFileSync(
+        join(cwd, file),
+        lines
+          .splice(0, lines.indexOf(end) + 1)
+          .with(-1, '')
+          .join('\n'),
+      );
+    else {
+      const command = line.replace(/ +#.*/, '');
+      expect(command).toMatch(/^npx riccati [\w ./,:=-]+$/);
+      const { status, lines: errors } = riccati(command.split(/ +/).slice(2), { cwd });
+      expect({ status, errors: errors.join('\n') }, line).toEqual({
+        status: 0,
+        errors: expect.not.stringMatching(/Note:/),
+      });
+    }
+  }
+}
+
 describe.each(pages)('%s', (page) => {
-  const text = readFileSync(join(root, page), 'utf8');
+  const text = readFileSync(join(root, page), 'utf8').replaceAll('\r\n', '\n');
   const blocks = (language) =>
     [...text.matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, 'gms'))].map(([, code]) => code);
+
+  it('has no snippet that these tests miss', () => {
+    for (const language of ['js', 'sh'])
+      expect(blocks(language).length).toBe(
+        text
+          .split(`\`\`\`${language}`)
+          .slice(1)
+          .filter((rest) => /^\W/.test(rest)).length,
+      );
+  });
 
   it.each(blocks('js').map((code, i) => [i + 1, code]))(
     'JavaScript snippet %i prints what it says',
@@ -43,14 +81,7 @@ describe.each(pages)('%s', (page) => {
   // The blocks of npm commands are what runs these tests.
   it.each(blocks('sh').flatMap((code, i) => (code.startsWith('npm') ? [] : [[i + 1, code]])))(
     'shell snippet %i succeeds',
-    (_, code) => {
-      const script = `set -e\n${code.replaceAll('npx riccati', '"$0" "$1"')}`;
-      const result = spawnSync('sh', ['-c', script, process.execPath, commandPath], {
-        cwd: userFolder(),
-        encoding: 'utf8',
-      });
-      expect(result).toMatchObject({ status: 0, stderr: expect.not.stringMatching(/Note:/) });
-    },
+    (_, code) => runShell(code, userFolder()),
   );
 
   it('names only scripts and files that exist', () => {

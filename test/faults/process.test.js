@@ -6,13 +6,16 @@ import { describe, expect, it } from 'vitest';
 import { commandPath, riccati, root, scratchFolder } from '../support/command.js';
 import { problemPath } from '../support/problems.js';
 
+const smallDisk = new URL('../support/small-disk.js', import.meta.url).href;
+
 const contents = (folder) =>
   readdirSync(folder, { recursive: true, withFileTypes: true }).map((entry) => [
     entry.name,
     entry.isFile() && readFileSync(join(entry.parentPath, entry.name), 'latin1'),
   ]);
 
-describe.skipIf(process.platform === 'win32')('an earlier output stays whole', () => {
+// On Windows, one process cannot send another Ctrl-C.
+describe.skipIf(process.platform === 'win32')('an earlier output is not touched', () => {
   it.each(['cpu', 'gpu'])('after Ctrl-C on %s', async (backend) => {
     const cwd = scratchFolder();
     writeFileSync(join(cwd, 'gain.npz'), 'earlier');
@@ -35,8 +38,9 @@ describe.skipIf(process.platform === 'win32')('an earlier output stays whole', (
     expect(JSON.parse(stdout).error.code).toBe('aborted');
     expect(contents(cwd)).toEqual([['gain.npz', 'earlier']]);
   });
+});
 
-  // A limit on the size of files makes a write fail part-way, as a full disk does.
+describe('an earlier output stays whole', () => {
   it.each([
     ['gain', 'gain.npz'],
     ['compare', 'out'],
@@ -44,11 +48,7 @@ describe.skipIf(process.platform === 'win32')('an earlier output stays whole', (
     const cwd = scratchFolder();
     const words = [command, problemPath('interval'), '--out', out];
     const withSmallDisk = () =>
-      spawnSync(
-        'sh',
-        ['-c', 'trap "" XFSZ; ulimit -f 40; exec "$@"', 'sh', process.execPath, commandPath, ...words],
-        { cwd, encoding: 'utf8' },
-      );
+      spawnSync(process.execPath, ['--import', smallDisk, commandPath, ...words], { cwd, encoding: 'utf8' });
     expect(withSmallDisk()).toMatchObject({
       status: 2,
       stderr: expect.stringMatching(/riccati: cannot write/),

@@ -72,7 +72,7 @@ describe("the paper's problem", () => {
 
 it('resolves every problem in the reference', () => {
   const page = readFileSync(new URL('../../docs/problem-file.md', import.meta.url), 'utf8');
-  const blocks = [...page.matchAll(/```yaml\n(.*?)```/gs)].map(([, text]) => text);
+  const blocks = [...page.matchAll(/```yaml\r?\n(.*?)```/gs)].map(([, text]) => text);
   expect(blocks.length).toBeGreaterThan(1);
   for (const text of blocks) expect(load(text, 'problem-file.md', examples).B.cols).toBeGreaterThan(0);
   for (const name of Object.keys(functions)) expect(page).toContain(`\`${name}\``);
