@@ -1,7 +1,8 @@
 // Gaussian elimination with partial pivoting on a panel of up to 16 columns, by one workgroup.
 //
 // Each invocation owns every LANES-th row and alone touches it. Rows that change hands go through workgroup
-// memory. The panel is held four columns to a vector, in a scratch buffer, while it is worked on.
+// memory. The panel is held four columns to a vector, in a scratch buffer, while it is worked on, and the
+// result is left there too.
 
 override LANES: u32;
 override JORDAN: bool; // eliminate above the pivot too, and keep the transformation in place of L and U

@@ -1,4 +1,4 @@
-// B ← T⁻¹B by substitution, for a triangle of order 16 at most. An invocation does one column of B.
+// B ← T⁻¹B by substitution, for a small triangle. An invocation does one column of B.
 
 struct Parameters {
   b: View,

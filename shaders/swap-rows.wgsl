@@ -9,6 +9,8 @@ struct Parameters {
   first: u32,
   count: u32,
   backwards: u32,
+  spared: u32, // this many columns from `firstSpared` on stay as they are, and zeros move out for them
+  firstSpared: u32,
 }
 
 @group(0) @binding(0) var<uniform> p: Parameters;
@@ -21,6 +23,10 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
   let j = unfold(id, 64);
   if (j >= p.cols) { return; }
   let a = p.a;
+  if (MOVE_OUT && j >= p.firstSpared && j < p.firstSpared + p.spared) {
+    for (var done = 0u; done < p.count; done++) { moved[at(p.out, done, j)] = 0.0; }
+    return;
+  }
   for (var done = 0u; done < p.count; done++) {
     let i = select(p.first + done, p.first - done, p.backwards != 0);
     let other = u32(pivots[i].x);

@@ -41,6 +41,10 @@ export interface Backend<Buffer = unknown> {
   readonly epsilon: number;
   /** About a tenth of a second's work, in floating-point operations. */
   readonly sliceFlops: number;
+  /** The most columns of `eliminate` with `jordan`, if that is more than `PANEL`. */
+  readonly jordanColumns?: number;
+  /** The largest order of `solveTriangle`, if that is more than `PANEL`. */
+  readonly triangleOrder?: number;
   /** The most entries that one buffer holds. */
   readonly maxEntries: number;
   /** Buffers that are allocated and not yet released. */

@@ -16,7 +16,9 @@ function half(n: number): number {
 
 function eliminate(w: Workspace, panel: Tile, pivots: Tile, first: number, jordan: boolean): void {
   if (panel.cols === 0) return;
-  w.record(20 * panel.rows * panel.cols ** 2, (backend) => backend.eliminate(panel, pivots, first, jordan));
+  w.record(2 * panel.rows * panel.cols * Math.max(panel.cols, 10 * Math.min(panel.cols, PANEL)), (backend) =>
+    backend.eliminate(panel, pivots, first, jordan),
+  );
 }
 
 function swapRows(w: Workspace, A: Tile, pivots: Tile, from: number, to: number, out?: Tile): void {
@@ -26,7 +28,7 @@ function swapRows(w: Workspace, A: Tile, pivots: Tile, from: number, to: number,
 /** B ← T⁻¹B */
 export function solveTriangle(w: Workspace, T: Tile, B: Tile, triangle: Triangle): Tile {
   if (B.rows * B.cols === 0) return B;
-  if (T.rows <= PANEL) {
+  if (T.rows <= (w.backend.triangleOrder ?? PANEL)) {
     w.record(5 * T.rows ** 2 * B.cols, (backend) => backend.solveTriangle(T, B, triangle));
     return B;
   }
@@ -95,7 +97,8 @@ export function invert(w: Workspace, A: Tile): { inverse: Tile; pivots: Tile } {
         w.addProduct(target, X.colRange(from, to), pivotRows);
       });
     const invertColumns = (from: number, to: number): void => {
-      if (to - from <= PANEL) return eliminate(w, X.colRange(from, to), pivots, from, true);
+      if (to - from <= (w.backend.jordanColumns ?? PANEL))
+        return eliminate(w, X.colRange(from, to), pivots, from, true);
       const middle = from + half(to - from);
       invertColumns(from, middle);
       transform(X.colRange(middle, to), from, middle);

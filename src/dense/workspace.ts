@@ -2,7 +2,7 @@ import { identity, type Matrix, norm } from '../core/matrix.js';
 import type { Task } from '../core/task.js';
 import type { Backend } from './backend.js';
 import { Recorder } from './recorder.js';
-import type { Tile } from './tile.js';
+import { Tile } from './tile.js';
 
 /** A matrix, or a number times a matrix. */
 export type Term = Tile | readonly [number, Tile];
@@ -28,6 +28,11 @@ export class Workspace extends Recorder {
     return this.backend.epsilon;
   }
 
+  /** Whether a read waits for a device, so that some needless work is cheaper than one more read. */
+  get isRemote(): boolean {
+    return this.backend.info.name === 'webgpu';
+  }
+
   /** Copies a matrix to the backend. It must not change before the next wait. */
   upload({ rows, cols, data }: Matrix): Tile {
     const A = this.empty(rows, cols);
@@ -42,6 +47,27 @@ export class Workspace extends Recorder {
       const { store } = A.isWhole ? A : this.sum([A]);
       await this.flush();
       return { rows, cols, data: await this.backend.read(store.buffer, store.entries) };
+    });
+  }
+
+  /** Several matrices in one read-back. */
+  readAll(...matrices: Tile[]): Promise<Matrix[]> {
+    return this.scope(async () => {
+      const results: Matrix[] = [];
+      if (!this.isRemote) {
+        for (const A of matrices) results.push(await this.read(A));
+        return results;
+      }
+      const starts = [0];
+      for (const { rows, cols } of matrices) starts.push(starts[starts.length - 1] + rows * cols);
+      const all = this.empty(1, starts[matrices.length]);
+      matrices.forEach((A, i) => this.assign(new Tile(all.store, A.rows, A.cols, starts[i]), [A]));
+      const { data } = await this.read(all);
+      return matrices.map(({ rows, cols }, i) => ({
+        rows,
+        cols,
+        data: data.slice(starts[i], starts[i + 1]),
+      }));
     });
   }
 
@@ -109,19 +135,19 @@ export class Workspace extends Recorder {
     return this.mirror(this.multiply(C, alpha, A, B, beta, true));
   }
 
+  /** A row for each matrix, with the norms of its columns. Once it is read, `rowNorms` gives the matrices' norms. */
+  columnNorms(...matrices: Tile[]): Tile {
+    const table = this.zeros(matrices.length, Math.max(0, ...matrices.map(({ cols }) => cols)));
+    matrices.forEach((A, i) => {
+      const row = table.rowRange(i, i + 1).colRange(0, A.cols);
+      if (A.rows * A.cols > 0) this.record(20 * A.rows * A.cols, (backend) => backend.columnNorms(row, A));
+    });
+    return table;
+  }
+
   /** The Frobenius norms, in one read-back. A matrix that has overflowed has a norm that is not finite. */
   async norms(...matrices: Tile[]): Promise<number[]> {
-    const starts = [0];
-    for (const A of matrices) starts.push(starts[starts.length - 1] + A.cols);
-    const { data } = await this.scope(() => {
-      const row = this.zeros(1, starts[matrices.length]);
-      matrices.forEach((A, i) => {
-        const part = row.colRange(starts[i], starts[i + 1]);
-        if (A.rows * A.cols > 0) this.record(20 * A.rows * A.cols, (backend) => backend.columnNorms(part, A));
-      });
-      return this.read(row);
-    });
-    return matrices.map((_, i) => norm(data.subarray(starts[i], starts[i + 1])));
+    return rowNorms(await this.scope(() => this.read(this.columnNorms(...matrices))));
   }
 
   /**
@@ -184,6 +210,10 @@ export class Workspace extends Recorder {
     if (C.rows > 1) this.record(10 * C.rows * C.cols, (backend) => backend.mirror(C));
     return C;
   }
+}
+
+export function rowNorms({ rows, cols, data }: Matrix): number[] {
+  return Array.from({ length: rows }, (_, i) => norm(data.subarray(i * cols, (i + 1) * cols)));
 }
 
 function weighted(term: Term): readonly [number, Tile] {

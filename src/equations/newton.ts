@@ -1,6 +1,7 @@
 import { RiccatiError } from '../core/errors.js';
 import type { Tile } from '../dense/tile.js';
 import { type Equation, type Remainder, remainderAt } from './equation.js';
+import { KeptInverses } from './kept-inverses.js';
 import { inFast, type Precisions } from './precisions.js';
 import { type Iterate, stableLyapunov } from './stable-lyapunov.js';
 
@@ -25,14 +26,16 @@ export interface Solve extends Precisions {
   readonly iterations: Iterations;
 }
 
-/** Solves a Lyapunov equation of the matrices A and Q, in `exact`. */
-export type LinearSolver = (A: Tile, Q: Tile) => Promise<Iterate>;
+/** Solves a Lyapunov equation of the matrices A and Q, in `exact`. It may fill `kept`, and use it in the place of A. */
+export type LinearSolver = (A: Tile, Q: Tile, kept?: KeptInverses) => Promise<Iterate>;
 
 export interface NewtonOptions {
   /** The relative error in X to aim for. */
   readonly tolerance: number;
   /** By default the sign iteration or Smith's squaring, on the chosen backend. */
   readonly linearSolver?: LinearSolver;
+  /** Inverses in `fast` to share with the solves of nearby equations. */
+  readonly kept?: KeptInverses;
 }
 
 /** Where Newton's method ended. */
@@ -47,9 +50,16 @@ export interface NewtonEnd {
 
 const MOST_STEPS = 60;
 
+/** Kept inverses are dropped once a step changes X by this share, or leaves this share of the residual. */
+const STALE_CHANGE = 0.01;
+const STALE_PROGRESS = 0.05;
+
 /** The sign iteration or Smith's squaring, in `fast`. Both fail for an A that is not stable. */
 export function iterativeSolver(precisions: Precisions, discrete: boolean, probed = false): LinearSolver {
-  return (A, Q) => inFast(precisions, [A, Q], (w, a, q) => stableLyapunov(w, discrete, a, q, probed));
+  return (A, Q, kept) =>
+    kept?.ready
+      ? inFast(precisions, [Q], async (_, q) => kept.solve(q))
+      : inFast(precisions, [A, Q], (w, a, q) => stableLyapunov(w, discrete, a, q, probed, kept));
 }
 
 /**
@@ -83,15 +93,27 @@ export async function correct(
  * or its discrete form, and add Δ to X. R is computed in float64 and Δ on the chosen backend, so that X reaches
  * float64 accuracy on both. X must be stabilising, and is overwritten.
  */
-export async function newtonSteps(
+export function newtonSteps(
   solve: Solve,
   equation: Equation,
   X: Tile,
-  { tolerance, linearSolver = iterativeSolver(solve, equation.discrete) }: NewtonOptions,
+  options: NewtonOptions,
+): Promise<NewtonEnd> {
+  const { exact, fast } = solve;
+  if (fast === exact || options.kept) return iterate(solve, equation, X, options);
+  // In float32 a step gains a few digits at best, and as many with the inverses of the step before.
+  return fast.scope(() => iterate(solve, equation, X, { ...options, kept: new KeptInverses(fast, X.rows) }));
+}
+
+async function iterate(
+  solve: Solve,
+  equation: Equation,
+  X: Tile,
+  { tolerance, linearSolver = iterativeSolver(solve, equation.discrete), kept }: NewtonOptions,
 ): Promise<NewtonEnd> {
   const { exact, fast } = solve;
   let [change, finest, earlierFinest, earlierSize, setbacks] = [Infinity, Infinity, Infinity, 0, 0];
-  let response = Infinity;
+  let [response, reused] = [Infinity, false];
   for (let step = 0; ; step++) {
     const end = await exact.scope(async () => {
       const rest = await remainderAt(exact, equation, X);
@@ -101,13 +123,19 @@ export async function newtonSteps(
       if (size === 0) return ended(0);
       const progress = size / earlierSize;
       // A small step in float64 is exact to many digits, even if the residual is at its floor and cannot show it.
-      const expected = finest * Math.min(progress, fast === exact ? Math.max(1e-6, 100 * finest) : Infinity);
+      const expected =
+        finest * Math.min(progress, fast === exact && !kept ? Math.max(1e-6, 100 * finest) : Infinity);
       if (expected <= tolerance) return ended(expected);
-      if (progress > 0.5 && finest > 0.5 * earlierFinest && backwardError < 1e-12) return ended(change);
-      if (step > 1 && progress > 0.9 && ++setbacks > (fast === exact ? 8 : 2)) return ended(change);
+      // Slow progress with old inverses is their fault, unless the residual is at its floor.
+      const stale = reused && progress > STALE_PROGRESS && (backwardError > 1e-15 || finest > 1e-10);
+      if (!stale && progress > 0.5 && finest > 0.5 * earlierFinest && backwardError < 1e-12)
+        return ended(change);
+      if (!stale && step > 1 && progress > 0.9 && ++setbacks > (fast === exact ? 8 : 2)) return ended(change);
       if (step === MOST_STEPS) return ended(change);
 
-      const made = await correct(solve, rest, X, linearSolver);
+      if (stale || (step > 0 && change > STALE_CHANGE)) kept?.forget();
+      reused = kept?.ready ?? false;
+      const made = await correct(solve, rest, X, (A, Q) => linearSolver(A, Q, kept));
       [earlierFinest, earlierSize] = [finest, size];
       ({ change, finest, response } = made);
       return undefined;

@@ -3,6 +3,7 @@ import { invert } from '../dense/factor.js';
 import type { Tile } from '../dense/tile.js';
 import type { Workspace } from '../dense/workspace.js';
 import { DecayProbe } from './decay-probe.js';
+import { type KeptInverses, signRound } from './kept-inverses.js';
 
 /** The result of an iteration. */
 export interface Iterate {
@@ -29,9 +30,16 @@ function unstable(): RiccatiError {
  *
  *     A ← (A/c + cA⁻¹)/2,    Q ← (Q/c + cA⁻ᵀQA⁻¹)/2,    X = Q/2 once A = −I
  */
-function lyapunovBySign(w: Workspace, A0: Tile, Q0: Tile, probe?: DecayProbe): Promise<Iterate> {
+function lyapunovBySign(
+  w: Workspace,
+  A0: Tile,
+  Q0: Tile,
+  probe?: DecayProbe,
+  kept?: KeptInverses,
+): Promise<Iterate> {
   // The round that finds A this near to −I squares the distance.
-  const near = w.epsilon ** (1 / 3);
+  const near = kept?.near ?? w.epsilon ** (1 / 3);
+  kept?.forget();
   return w.scope(async () => {
     const [A, X] = [w.sum([A0]), w.sum([Q0.times(0.5)])];
     for (let rounds = 1; rounds <= mostRounds(w); rounds++) {
@@ -41,9 +49,10 @@ function lyapunovBySign(w: Workspace, A0: Tile, Q0: Tile, probe?: DecayProbe): P
         if (!Number.isFinite(a * b) || a * b === 0 || (toLimit > 1 && move < 1e-3 * toLimit))
           throw unstable();
         const c = toLimit < 0.01 ? 1 : Math.sqrt(a / b);
-        w.addSymmetricProduct(X, inverse.T, w.product(X, inverse), c / 2, 1 / (2 * c));
+        signRound(w, X, inverse, c);
         probe?.advance(inverse, c / 2, 1 / (2 * c));
         w.replace(A, w.sum([A.times(1 / (2 * c)), inverse.times(c / 2)]));
+        kept?.add(inverse, c, toLimit < near);
         return toLimit;
       });
       if (distance < near) return { X, rounds };
@@ -70,19 +79,25 @@ function steinBySquaring(w: Workspace, A0: Tile, Q0: Tile, probe?: DecayProbe): 
   });
 }
 
-/** The Lyapunov equation of either kind, for a stable A. With `probed`, its condition is measured on the way. */
+/**
+ * The Lyapunov equation of either kind, for a stable A. With `probed`, its condition is measured on the way. A sign
+ * iteration leaves its inverses in `kept`.
+ */
 export function stableLyapunov(
   w: Workspace,
   discrete: boolean,
   A: Tile,
   Q: Tile,
   probed = false,
+  kept?: KeptInverses,
 ): Promise<Iterate> {
   const iterate = discrete ? steinBySquaring : lyapunovBySign;
-  if (!probed) return iterate(w, A, Q);
+  if (!probed) return iterate(w, A, Q, undefined, kept);
   return w.scope(async () => {
     const probe = new DecayProbe(w, A.rows);
-    const result = await iterate(w, A, Q, probe);
-    return { ...result, decayTime: (await probe.meanDecayTime()) / (discrete ? 1 : 2) };
+    const result = await iterate(w, A, Q, probe, kept);
+    const decayTime = (await probe.meanDecayTime()) / (discrete ? 1 : 2);
+    if (kept) kept.decayTime = decayTime;
+    return { ...result, decayTime };
   });
 }

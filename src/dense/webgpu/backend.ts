@@ -24,6 +24,10 @@ function words({ offset, rowStep, colStep }: Block): number[] {
   return [offset, rowStep, colStep, 0];
 }
 
+function whole(buffer: PooledBuffer, rows: number, cols: number): Block {
+  return { store: { buffer }, offset: 0, rows, cols, rowStep: cols, colStep: 1 };
+}
+
 function roundUp(value: number, multiple: number): number {
   return multiple * Math.ceil(value / multiple);
 }
@@ -31,6 +35,9 @@ function roundUp(value: number, multiple: number): number {
 /** The float32 backend, on WGSL compute shaders. */
 export class WebGpuBackend implements Backend<PooledBuffer> {
   readonly epsilon = 2 ** -23;
+  /** Updates of a panel's rank are bound by memory, so wider blocks are halved and joined by long products. */
+  readonly jordanColumns = 256;
+  readonly triangleOrder = 64;
   readonly sliceFlops: number;
   readonly maxEntries: number;
   /** The shape of large products. */
@@ -99,7 +106,7 @@ export class WebGpuBackend implements Backend<PooledBuffer> {
 
   multiply(C: Block, alpha: number, A: Block, B: Block, beta: number, upper: boolean): void {
     const { rows, cols } = C;
-    const shape = this.shapeFor(rows, cols, upper);
+    const shape = this.shapeFor(rows, cols, A.cols, upper);
     const { constants, tile, stage, invocations } = shape;
     const [down, across] = [Math.ceil(rows / 4 / tile[0]), Math.ceil(cols / 4 / tile[1])];
     const blocks = [down * tile[0], across * tile[1], roundUp(Math.ceil(A.cols / 4), stage)];
@@ -136,9 +143,9 @@ export class WebGpuBackend implements Backend<PooledBuffer> {
     this.release(packed);
   }
 
-  private shapeFor(rows: number, cols: number, upper: boolean): ProductShape {
+  private shapeFor(rows: number, cols: number, depth: number, upper: boolean): ProductShape {
     if (rows * cols <= 32 * 32) return smallShape;
-    if (Math.min(rows, cols) > Math.max(12, 2 * this.shape.tile[0])) return this.shape;
+    if (depth > PANEL && Math.min(rows, cols) > Math.max(12, 2 * this.shape.tile[0])) return this.shape;
     if (upper || !this.info.software) return smallShape;
     return rows > cols ? tallShape : wideShape;
   }
@@ -179,41 +186,62 @@ export class WebGpuBackend implements Backend<PooledBuffer> {
     });
   }
 
-  eliminate(panel: Block, pivots: Block, first: number, jordan: boolean): void {
-    const scratch = this.allocate(PANEL * panel.rows);
-    this.queue.dispatch({
-      kernel: 'eliminate',
-      constants: { LANES: this.info.software ? 8 : 128, JORDAN: Number(jordan) },
-      buffers: [panel.store.buffer, pivots.store.buffer, scratch],
-      parameters: [...words(panel), panel.rows, panel.cols, first],
-      workgroups: 1,
-    });
+  /** A wide block goes panel by panel. Each updates all the other columns at once, so it costs three dispatches. */
+  eliminate(block: Block, pivots: Block, first: number, jordan: boolean): void {
+    const { rows } = block;
+    const scratch = this.allocate(PANEL * rows);
+    for (let left = 0; left < block.cols; left += PANEL) {
+      const [cols, from] = [Math.min(PANEL, block.cols - left), first + left];
+      this.queue.dispatch({
+        kernel: 'eliminate',
+        constants: { LANES: this.info.software ? 8 : 128, JORDAN: Number(jordan) },
+        buffers: [block.store.buffer, pivots.store.buffer, scratch],
+        parameters: [...words({ ...block, offset: block.offset + left }), rows, cols, from],
+        workgroups: 1,
+      });
+      this.traffic.flops += (jordan ? 2 * rows : rows - from) * cols ** 2;
+      if (cols === block.cols) break;
+      const pivotRows = whole(this.allocate(cols * block.cols), cols, block.cols);
+      this.swapRows(block, pivots, from, from + cols, pivotRows, [cols, left]);
+      this.multiply(block, 1, { ...whole(scratch, rows, PANEL), cols }, pivotRows, 1, false);
+      this.release(pivotRows.store.buffer);
+    }
     this.release(scratch);
-    this.traffic.flops += (jordan ? 2 * panel.rows : panel.rows - first) * panel.cols ** 2;
   }
 
-  swapRows(A: Block, pivots: Block, from: number, to: number, out?: Block): void {
+  /** `spared` is the count and the first of some columns that are left alone. */
+  swapRows(A: Block, pivots: Block, from: number, to: number, out?: Block, spared = [0, 0]): void {
     this.queue.dispatch({
       kernel: 'swapRows',
       constants: { MOVE_OUT: Number(out !== undefined) },
       buffers: [A.store.buffer, out?.store.buffer ?? this.spare, pivots.store.buffer],
-      parameters: [...words(A), ...words(out ?? A), A.cols, from, Math.abs(to - from), Number(to < from)],
+      parameters: [
+        ...words(A),
+        ...words(out ?? A),
+        A.cols,
+        from,
+        Math.abs(to - from),
+        Number(to < from),
+        ...spared,
+      ],
       workgroups: Math.ceil(A.cols / GROUP),
     });
   }
 
-  solveTriangle(T: Block, B: Block, { lower, unit }: Triangle): void {
-    // A dispatch may not read and write one buffer through two bindings, so the triangle is copied.
-    const store = { buffer: this.allocate(PANEL * PANEL) };
-    const copy = { store, offset: 0, rows: T.rows, cols: T.cols, rowStep: PANEL, colStep: 1 };
-    this.combine(copy, [[1, T]], 0);
+  solveTriangle(T: Block, B: Block, triangle: Triangle): void {
+    // A dispatch may not read and write one buffer through two bindings, so such a triangle is copied.
+    if (T.store.buffer === B.store.buffer) {
+      const copy = whole(this.allocate(T.rows * T.cols), T.rows, T.cols);
+      this.combine(copy, [[1, T]], 0);
+      this.solveTriangle(copy, B, triangle);
+      return this.release(copy.store.buffer);
+    }
     this.queue.dispatch({
       kernel: 'solveTriangle',
-      buffers: [B.store.buffer, store.buffer],
-      parameters: [...words(B), ...words(copy), B.rows, B.cols, Number(lower), Number(unit)],
+      buffers: [B.store.buffer, T.store.buffer],
+      parameters: [...words(B), ...words(T), B.rows, B.cols, Number(triangle.lower), Number(triangle.unit)],
       workgroups: Math.ceil(B.cols / GROUP),
     });
-    this.release(store.buffer);
     this.traffic.flops += B.rows ** 2 * B.cols;
   }
 

@@ -1,9 +1,9 @@
 // The differential and the periodic Riccati equation by implicit midpoint steps and doubling.
 import { RiccatiError } from '../../core/errors.js';
-import type { Matrix } from '../../core/matrix.js';
+import { type Matrix, norm } from '../../core/matrix.js';
 import type { Task } from '../../core/task.js';
 import type { Tile } from '../../dense/tile.js';
-import type { Workspace } from '../../dense/workspace.js';
+import { rowNorms, type Workspace } from '../../dense/workspace.js';
 import { fixedPoint, type LowRank, type RiccatiMap } from '../doubling.js';
 import { denseResolvent, type MidpointStep, stepBack } from '../midpoint.js';
 import { Sampler } from './sampler.js';
@@ -80,20 +80,6 @@ function sweepBack(
   });
 }
 
-function sampledSweep(
-  w: Workspace,
-  system: VaryingSystem,
-  grid: TimeGrid,
-  X: Tile,
-  report: SweepOptions['report'],
-): Promise<Sweep> {
-  return w.scope(async () => {
-    const sampler = new Sampler(w, system, X.rows, grid.start);
-    await sweepBack(w, system, grid, X, { sampler, report });
-    return sampler.finish();
-  });
-}
-
 /** The map of one whole period, for the difference from X. */
 async function periodMap(
   w: Workspace,
@@ -124,9 +110,12 @@ export function differentialByMidpoint(
   terminal: Matrix,
   stage: string,
 ): Promise<Sweep> {
-  return w.scope(() =>
-    sampledSweep(w, system, grid, w.upload(terminal), (fraction) => w.task.progress(stage, fraction)),
-  );
+  return w.scope(async () => {
+    const sampler = new Sampler(w, system, terminal.rows, grid.start);
+    const report = (fraction: number): void => w.task.progress(stage, fraction);
+    await sweepBack(w, system, grid, w.upload(terminal), { sampler, report });
+    return sampler.finish();
+  });
 }
 
 /**
@@ -154,18 +143,20 @@ export function periodicByDoubling(
         });
         w.replace(X, w.sum([X, correction.X]));
         const swept = w.sum([X]);
-        const sampled = await sampledSweep(w, system, grid, swept, reportFrom(0.6, 1));
-        const [difference, size, guessSize] = await w.norms(
-          w.sum([swept, X.times(-1)]),
-          swept,
-          w.upload(guess),
-        );
+        const sampler = new Sampler(w, system, X.rows, grid.start);
+        await sweepBack(w, system, grid, swept, { sampler, report: reportFrom(0.6, 1) });
+        const norms = w.columnNorms(w.sum([swept, X.times(-1)]), swept);
+        const { sweep: sampled, others } = await sampler.finishWith(X, norms);
+        const [difference, size] = rowNorms(others[1]);
         // Where the solution is zero, what is left of the guess is rounding.
-        return { sweep: sampled, gap: difference / (size + 1e3 * w.epsilon * guessSize || 1) };
+        return {
+          sweep: { ...sampled, X: others[0] },
+          gap: difference / (size + 1e3 * w.epsilon * norm(guess.data) || 1),
+        };
       });
       const atFloor = pass === MOST_CORRECTIONS || gap > 0.1 * earlierGap;
       if (gap <= aim || (atFloor && gap <= (w.epsilon > Number.EPSILON ? aim : WIDEST_GAP)))
-        return { ...sweep, X: await w.read(X), gap, history, sweeps: 2 * pass };
+        return { ...sweep, gap, history, sweeps: 2 * pass };
       if (atFloor || !Number.isFinite(gap)) break;
       earlierGap = gap;
     }

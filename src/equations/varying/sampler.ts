@@ -19,7 +19,7 @@ export class Sampler {
     n: number,
     time: number,
   ) {
-    this.sheet = w.empty(Math.ceil(SHEET_ENTRIES / Math.max(n, 256)) + (system.probe?.(time).rows ?? n), n);
+    this.sheet = w.empty(Math.ceil(SHEET_ENTRIES / Math.max(n, 128)) + (system.probe?.(time).rows ?? n), n);
   }
 
   async add(time: number, X: Tile): Promise<void> {
@@ -35,15 +35,21 @@ export class Sampler {
   }
 
   async finish(): Promise<Sweep> {
-    await this.collect();
-    return { times: this.times.reverse(), samples: this.samples.reverse() };
+    return (await this.finishWith()).sweep;
   }
 
-  private async collect(): Promise<void> {
-    const { cols, data } = await this.w.read(this.sheet.rowRange(0, this.used));
+  /** The sweep, and other matrices in the same read-back. */
+  async finishWith(...others: Tile[]): Promise<{ sweep: Sweep; others: Matrix[] }> {
+    const read = await this.collect(others);
+    return { sweep: { times: this.times.reverse(), samples: this.samples.reverse() }, others: read };
+  }
+
+  private async collect(others: Tile[] = []): Promise<Matrix[]> {
+    const [{ cols, data }, ...read] = await this.w.readAll(this.sheet.rowRange(0, this.used), ...others);
     let row = 0;
     for (const rows of this.heights)
       this.samples.push({ rows, cols, data: data.slice(row * cols, (row += rows) * cols) });
     [this.heights, this.used] = [[], 0];
+    return read;
   }
 }
