@@ -1,6 +1,7 @@
 import { badInput } from '../core/errors.js';
 import { identity, toDense, toRows, zeros } from '../core/matrix.js';
 import { Task } from '../core/task.js';
+import type { Backend } from '../dense/backend.js';
 import { onBackend } from '../dense/choice.js';
 import { cpuBackend, cpuInfo } from '../dense/wasm/backend.js';
 import { inWorkspace } from '../dense/workspace.js';
@@ -8,6 +9,8 @@ import { solveAlgebraic } from '../equations/algebraic.js';
 import { checkDenseMemory } from '../equations/memory.js';
 import { type Iterations, noIterations } from '../equations/newton.js';
 import { inPrecisions } from '../equations/precisions.js';
+import type { AlgebraicSolution } from '../equations/riccati.js';
+import { algebraicWork } from '../equations/work.js';
 import { eigenvalues, type Pole } from '../equations/schur.js';
 import type { GivenEquation } from '../equations/twofold/form.js';
 import { denseMatrix, hasNoColumns, type MatrixInput, squareMatrix, symmetricMatrix } from './matrices.js';
@@ -126,12 +129,14 @@ async function solveEquation(
   const { choice, method } = checkSolveOptions(options, ['poles']);
   const task = new Task(options);
   const equation = await checkedEquation(input, kind, task);
-  const { result, backend } = await onBackend(choice, equation.A.rows, task, (chosen) =>
+  const n = equation.A.rows;
+  const job = (chosen: Backend): Promise<AlgebraicSolution & { iterations: Iterations }> =>
     inPrecisions(chosen, task, async (precisions) => {
       const solve = { ...precisions, iterations: noIterations() };
       return { ...(await solveAlgebraic(solve, equation, method)), iterations: solve.iterations };
-    }),
-  );
+    });
+  const work = algebraicWork(n, equation.B.cols > 0 ? method : 'lyapunov');
+  const { result, backend } = await onBackend(choice, n, task, job, work);
   if (result.bySchur)
     task.notice(
       'A is not stable, or barely so: the Bartels–Stewart method solved this in float64 on the CPU.',

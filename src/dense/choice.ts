@@ -1,12 +1,14 @@
 import { hasCode, isBreakdown } from '../core/errors.js';
 import type { Task } from '../core/task.js';
 import type { Backend, BackendInfo } from './backend.js';
+import { isFasterOnGpu, type Work } from './cost.js';
+import { newRates, recalledRates } from './rates.js';
 import { cpuBackend, cpuInfo, systemBlas } from './wasm/backend.js';
 import { withDevice } from './webgpu/device.js';
 import { platform } from './webgpu/platform.js';
 
 /**
- * `auto` takes a hardware GPU if there is one and the problem is large enough to gain from it. `gpu` takes any
+ * `auto` takes a hardware GPU where the machine's measured rates say that it is faster. `gpu` takes any
  * WebGPU adapter, software ones too, and fails if there is none. `cpu` is WebAssembly.
  */
 export type BackendChoice = 'auto' | 'gpu' | 'cpu';
@@ -24,6 +26,10 @@ export interface Devices {
 /** Below this order, opening a device and dispatching cost more than the CPU needs for the whole solve. */
 const ORDER_WORTH_A_GPU = 256;
 
+/** A shorter solve, of about two seconds, does not repay looking for a GPU and timing it. */
+const FLOPS_WORTH_A_SEARCH = 5e10;
+const FLOPS_PER_ENTRY = 20;
+
 /** Lists the WebGPU adapters, and says which backend `auto` takes and why. */
 export async function devices(): Promise<Devices> {
   const { adapters, reason = 'there is no WebGPU adapter' } = await platform().survey();
@@ -38,7 +44,8 @@ export async function devices(): Promise<Devices> {
       reason: `${best.adapter} is a software adapter, which is slower than the CPU backend`,
     };
   }
-  const why = `it is a hardware GPU; problems of fewer than ${ORDER_WORTH_A_GPU} unknowns stay on the CPU`;
+  const why =
+    'it is a hardware GPU; a solve stays on the CPU unless their measured rates say that it would gain';
   return { adapters, cpu, auto: best, reason: why };
 }
 
@@ -47,15 +54,28 @@ export async function checkAdapter(choice: BackendChoice): Promise<void> {
   if (choice === 'gpu') await withDevice(0, async () => undefined);
 }
 
-/** What `choice` comes to for matrices of this order: nothing for the CPU, or else the adapter. */
-export async function chosenAdapter(choice: BackendChoice, order: number): Promise<BackendInfo | undefined> {
-  if (choice === 'cpu' || (choice === 'auto' && order < ORDER_WORTH_A_GPU)) return undefined;
+/**
+ * What `choice` comes to for matrices of this order: nothing for the CPU, or else the adapter. Without `work`, the
+ * solve is one that a GPU does not shorten.
+ */
+export async function chosenAdapter(
+  choice: BackendChoice,
+  order: number,
+  work?: Work,
+): Promise<BackendInfo | undefined> {
+  if (choice === 'gpu') return (await platform().survey()).adapters[0];
+  if (choice === 'cpu' || order < ORDER_WORTH_A_GPU || !work) return undefined;
+  const known = await recalledRates();
+  const isLong = work.alone.flops + FLOPS_PER_ENTRY * work.alone.entries > FLOPS_WORTH_A_SEARCH;
+  if (!isLong && !(known && isFasterOnGpu(work, known))) return undefined;
   const [best] = (await platform().survey()).adapters;
-  return choice === 'gpu' || (best && !best.software) ? best : undefined;
+  if (!best || best.software) return undefined;
+  const rates = known?.adapter === best.adapter ? known : await newRates(best.adapter);
+  return rates && isFasterOnGpu(work, rates) ? best : undefined;
 }
 
 /**
- * Runs `job` on the backend chosen for matrices of this order. The job starts again on the CPU, with a notice, if
+ * Runs `job` on the backend chosen for this order and `work`. The job starts again on the CPU, with a notice, if
  * its numbers break down in float32, or if under `auto` the device fails.
  */
 export async function onBackend<Result>(
@@ -63,8 +83,9 @@ export async function onBackend<Result>(
   order: number,
   task: Task,
   job: (backend: Backend) => Promise<Result>,
+  work?: Work,
 ): Promise<{ result: Result; backend: BackendInfo }> {
-  if (choice === 'gpu' || (await chosenAdapter(choice, order))) {
+  if (choice === 'gpu' || (await chosenAdapter(choice, order, work))) {
     try {
       return await withDevice(order, async (backend) => ({
         result: await job(backend),

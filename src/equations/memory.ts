@@ -6,6 +6,10 @@ import type { Backend } from '../dense/backend.js';
 /** The most n×n matrices that a dense solver holds at once, whatever the number of time steps. */
 const DENSE_MATRICES = 26;
 
+export function fitsOnCpu(n: number): boolean {
+  return DENSE_MATRICES * n * n * 8 <= WASM_BYTES;
+}
+
 /** Refuses a dense solve of order n that cannot fit. `needsFloat64` says that part of it runs on the CPU in any case. */
 export function checkDenseMemory(
   n: number,

@@ -4,6 +4,7 @@ import { identity, toRows } from '../../src/core/matrix.js';
 import { invert } from '../../src/dense/factor.js';
 import { fixedPoint } from '../../src/equations/doubling.js';
 import { periodicByDoubling } from '../../src/equations/varying/doubling.js';
+import { algebraicWork } from '../../src/equations/work.js';
 import { care, exportPlant, paperProblem } from '../../src/index.js';
 import { combine } from '../../src/sparse/csr.js';
 import { add, build, distance, eye, flat, randomMatrices, times } from '../support/algebra.js';
@@ -62,9 +63,20 @@ it('doubling that ran ahead of a failed Cholesky factorisation goes back', async
 it('care on 288 nodes takes at most 2,500 dispatches and 20 read-backs', async () => {
   const { A, B, E, Q } = await exportPlant(paperProblem(), { actuators: 4, at: 0.1 });
   const input = { A: combine(1, A, 1, E), B, Q, E };
-  const { result, dispatches, readBacks } = await counted(() => care(input, { backend: 'gpu' }));
+  const { result, dispatches, readBacks, flops, bytesWritten, bytesRead } = await counted(() =>
+    care(input, { backend: 'gpu' }),
+  );
   expect([result.backend.name, result.X.length]).toEqual(['webgpu', 288]);
   expect(result.residual).toBeLessThan(1e-13);
   expect(dispatches).toBeLessThanOrEqual(2500);
   expect(readBacks).toBeLessThanOrEqual(20);
+  // `auto` goes by these counts.
+  const work = algebraicWork(288, 'doubling');
+  for (const [key, count] of Object.entries({
+    dispatches,
+    readBacks,
+    flops,
+    bytes: bytesWritten + bytesRead,
+  }))
+    expect(Math.abs(count / work[key] - 1), key).toBeLessThan(0.3);
 });

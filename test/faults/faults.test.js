@@ -15,18 +15,16 @@ import { dawn } from '../../src/node/dawn.js';
 import { distance, eye, randomMatrices } from '../support/algebra.js';
 import { backendName, backends } from '../support/backends.js';
 import { expectCode, residualOf } from '../support/equations.js';
+import { describeMachine, laptop } from '../support/machines.js';
 import { gainDistance, smallProblem } from '../support/problems.js';
 
 const random = randomMatrices(8);
 const system = (n) => ({ A: random(n, n), B: random(n, Math.ceil(n / 2)), Q: eye(n) });
 const quickPaper = { ...paperProblem(), riccati: { step: 0.1 } };
 
-/** Makes `auto` take the adapter at hand, as it would a hardware one. */
+/** Makes `auto` take the adapter at hand, as it would a hardware one beside a very slow CPU. */
 function pretendHardware() {
-  setPlatform({
-    ...dawn,
-    survey: async () => ({ adapters: [{ name: 'webgpu', adapter: 'a GPU', software: false }] }),
-  });
+  describeMachine({ ...laptop, hostFlop: 1e-6 });
 }
 
 afterEach(() => setPlatform(dawn));

@@ -11,7 +11,7 @@ import { formatRate, reachesRate } from '../rate.js';
 import { lengthOf } from '../time.js';
 import { formatError, roundedDown, RUINED, SPOILED } from '../tolerances.js';
 import { type Equation, gridOf } from './in-time.js';
-import { type GainSettings, planGain, type Solver } from './plan.js';
+import { type GainSettings, gainWork, planGain, type Solver } from './plan.js';
 import type { Reduction } from './reduced/index.js';
 import { gainController, type Gains } from './schedule.js';
 import { sizesOf, type SolvedGain, solveGain } from './solve.js';
@@ -120,7 +120,7 @@ export async function designGain(
     const solved = await solveGain(equation, settings, backend, task).catch(blameActuators);
     return { ...solved, equation, decay: await verifiedDecay(equation, solved.gains, task) };
   };
-  const { result, backend } = await onBackend(settings.backend, dynamics.size, task, async (chosen) => {
+  const design = async (chosen: Backend): ReturnType<typeof attempt> => {
     if (!varies) return attempt(asked, chosen);
     if (obeyed || (isTried && (seesCoefficients(asked) || !isSpoiled(await judge())))) {
       try {
@@ -136,7 +136,9 @@ export async function designGain(
       }
     }
     return attempt({ ...asked, steps: (await judge()).steps }, chosen);
-  });
+  };
+  const work = gainWork(sizesOf(asked), settings);
+  const { result, backend } = await onBackend(settings.backend, dynamics.size, task, design, work);
 
   const { gains, equation, decay, optimalCost, ...facts } = result;
   const verdict = await trials;

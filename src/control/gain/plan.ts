@@ -4,9 +4,11 @@ import { formatBytes } from '../../core/limits.js';
 import { WASM_BYTES } from '../../core/wasm.js';
 import type { Backend } from '../../dense/backend.js';
 import { type BackendChoice, chosenAdapter } from '../../dense/choice.js';
+import { bothWorks, type Work } from '../../dense/cost.js';
 import { cpuBackend } from '../../dense/wasm/backend.js';
-import { checkDenseMemory } from '../../equations/memory.js';
+import { checkDenseMemory, fitsOnCpu } from '../../equations/memory.js';
 import type { Method } from '../../equations/riccati.js';
+import { algebraicWork, sweepWork } from '../../equations/work.js';
 import { expectedBasisSize } from './reduced/index.js';
 
 /** `dense` solves the N×N equation; `reduced` solves it in a subspace that grows until the gain is accurate. */
@@ -30,9 +32,8 @@ export interface Sizes {
   readonly periodic: boolean;
 }
 
-/** The most unknowns at which the dense solver is the quicker one, on the CPU and on a hardware GPU. */
-const DENSE_ON_CPU = 600;
-const DENSE_ON_GPU = 4500;
+/** The most unknowns at which the dense solver is the quicker one. */
+const MOST_DENSE = 600;
 
 const MOST_GAIN_BYTES = 2 ** 32;
 
@@ -47,19 +48,29 @@ function tooLarge(what: string, bytes: number, limit: string, cure: string): Ric
   return new RiccatiError('too-large', `${what} needs ${formatBytes(bytes)}, more than ${limit}: ${cure}`);
 }
 
-/** The solver on the backend that will really run, which after a failure of the GPU is the CPU. */
+/** The solver, which the problem decides wherever the backend has room for it. */
 export function solverFor(
   sizes: Sizes,
   settings: GainSettings,
-  backend: Pick<Backend, 'info' | 'maxEntries'>,
+  backend: Pick<Backend, 'maxEntries'>,
 ): Solver {
   const { unknowns } = sizes;
   if (settings.solver !== 'auto') return settings.solver;
-  const allOnGpu =
-    backend.info.software === false &&
-    !needsFloat64(sizes, settings.method) &&
-    2 * unknowns ** 2 <= backend.maxEntries;
-  return unknowns <= (allOnGpu ? DENSE_ON_GPU : DENSE_ON_CPU) ? 'dense' : 'reduced';
+  return unknowns <= MOST_DENSE && 2 * unknowns ** 2 <= backend.maxEntries ? 'dense' : 'reduced';
+}
+
+/**
+ * The work of a gain that a GPU may shorten. The reduced solver's dense part is too small for that, and the paper's
+ * sweeps wait for the device several times a step.
+ */
+export function gainWork(sizes: Sizes, settings: GainSettings): Work | undefined {
+  const { unknowns: n, times, periodic } = sizes;
+  if (solverFor(sizes, settings, cpuBackend()) === 'reduced') return undefined;
+  if (times === 1) return algebraicWork(n, settings.method);
+  if (settings.method === 'newton') return undefined;
+  const sweeps = sweepWork(n, times - 1, periodic);
+  if (!periodic) return bothWorks(algebraicWork(n, 'doubling'), sweeps);
+  return fitsOnCpu(n) ? sweeps : { ...sweeps, alone: { flops: Infinity, entries: Infinity } };
 }
 
 /** Refuses at once what cannot fit. */
@@ -72,7 +83,9 @@ export async function planGain(sizes: Sizes, settings: GainSettings): Promise<vo
   };
   if (solverFor(sizes, settings, cpuBackend()) === 'dense') {
     // A GPU's own limits are checked when its device is open.
-    const onCpu = needsFloat64(sizes, settings.method) || !(await chosenAdapter(settings.backend, unknowns));
+    const onCpu =
+      needsFloat64(sizes, settings.method) ||
+      !(await chosenAdapter(settings.backend, unknowns, gainWork(sizes, settings)));
     if (onCpu) checkDenseMemory(unknowns, cpuBackend(), true, USE_REDUCED);
     return checkGainBytes(`the gain ${where}`, 8 * times * actuators * unknowns);
   }
