@@ -1,18 +1,16 @@
 // Whole commands, each in a process of its own, with the most memory that they took.
 import { spawnSync } from 'node:child_process';
-import { existsSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Comparison, SparseMatrix } from '../src/index.js';
 import { careLowRank } from '../src/node.js';
 import { checkPaperGain } from './inputs.js';
-import { demand, race, type Row, show, timed, type Timing, versus } from './timing.js';
+import { demand, race, type Row, show, timed, type Timing } from './timing.js';
 
-const PAPER = 'test/problems/paper-4.json';
-const RAIL = '../shared/data/rail/rail_20209.mat';
 const REPORT_MEMORY =
   'data:text/javascript,process.on("exit",()=>console.error("\\n"+process.resourceUsage().maxRSS))';
 
-async function measure<Result>(
+export async function measure<Result>(
   words: string[],
   check: (result: Result) => void,
   rounds: number,
@@ -21,6 +19,7 @@ async function measure<Result>(
   const run = timed(
     () =>
       spawnSync(process.execPath, ['--import', REPORT_MEMORY, 'dist/cli.js', ...words, '--json'], {
+        env: { ...process.env, RICCATI_BLAS: 'off' },
         encoding: 'utf8',
         maxBuffer: 2 ** 28,
       }),
@@ -44,22 +43,15 @@ function withinSeconds(
     : { work, ours, peers: '' };
 }
 
-function gain(folder: string, file: string, refine: number): string[] {
-  return ['gain', file, '--refine', String(refine), '--backend', 'cpu', '--out', join(folder, 'gain.npz')];
+export function checkComparison({ runs }: Comparison): void {
+  checkPaperGain(runs.find(({ feedback, actuators }) => feedback === 'riccati' && actuators === 4)!);
 }
 
-/** How the time of the paper's gain grows from refinement 3 to 5. */
-export async function growthRows(folder: string): Promise<Row[]> {
-  const third = await measure(gain(folder, PAPER, 3), checkPaperGain, 0);
-  const fifth = await measure(gain(folder, PAPER, 5), checkPaperGain, 0);
-  const exponent = Math.log(fifth.timing.median / third.timing.median) / Math.log(266_113 / 16_801);
-  const peers = `${show(third.timing)} on 16,801 nodes, so N^${exponent.toFixed(2)}; N^1.3 is allowed`;
-  return [
-    { ...withinSeconds('`riccati gain`, 266,113 nodes', fifth), peers, ratio: 1.3 / exponent, target: 1 },
-  ];
+export function checkLowRank({ relativeResidual }: { relativeResidual: number }): void {
+  demand(relativeResidual <= 1e-10, 'a low-rank residual');
 }
 
-export async function commandRows(folder: string, slicot?: Timing): Promise<Row[]> {
+export async function commandRows(folder: string): Promise<Row[]> {
   const small = join(folder, 'small.json');
   const square = (entry: (i: number, j: number) => number): number[][] =>
     Array.from({ length: 10 }, (_, i) => Array.from({ length: 10 }, (_, j) => entry(i, j)));
@@ -71,27 +63,6 @@ export async function commandRows(folder: string, slicot?: Timing): Promise<Row[
       Q: square((i, j) => Number(i === j)),
     }),
   );
-  const cube = join(folder, 'cube.json');
-  const mesh = { box: [1, 1, 1], cells: [31, 31, 31] };
-  writeFileSync(
-    cube,
-    JSON.stringify({
-      mesh,
-      diffusion: 0.1,
-      reaction: '-2.2 + z*sin(4*pi*t)',
-      convection: [0.2, '0.1*x', 0],
-      initial: '1 + x*y - z',
-      period: 0.5,
-      actuators: { count: 8, ratio: 0.47 },
-      riccati: { rate: 0.5, step: 0.008 },
-    }),
-  );
-
-  const checkComparison = ({ runs }: Comparison): void =>
-    checkPaperGain(runs.find(({ feedback, actuators }) => feedback === 'riccati' && actuators === 4)!);
-  const checkLowRank = ({ relativeResidual }: { relativeResidual: number }): void =>
-    demand(relativeResidual <= 1e-10, 'a low-rank residual');
-  const third = await measure(gain(folder, PAPER, 3), checkPaperGain, 2);
   const { convectionDiffusion } = (await import('../test/support/convection-diffusion.js' as string)) as {
     convectionDiffusion(size: number): Record<'A' | 'B' | 'C', SparseMatrix>;
   };
@@ -111,33 +82,6 @@ export async function commandRows(folder: string, slicot?: Timing): Promise<Row[
       await measure(['compare', '--backend', 'cpu'], checkComparison, 3),
       15,
     ),
-    withinSeconds(
-      '`riccati compare`, 16,801 nodes',
-      await measure(['compare', PAPER, '--refine', '3', '--backend', 'cpu'], checkComparison, 1),
-      90,
-    ),
-    versus(
-      '`riccati gain`, 16,801 nodes',
-      third.timing,
-      { "SLICOT's one `care` on 1,093 nodes": slicot },
-      2,
-      `${third.megabytes} MB`,
-    ),
-    withinSeconds(
-      '`riccati gain`, 3D, 32,768 nodes',
-      await measure(
-        gain(folder, cube, 0),
-        ({ rate }: { rate: number }) => demand(rate > 0.5, 'the 3D gain'),
-        0,
-      ),
-    ),
-    existsSync(RAIL)
-      ? withinSeconds(
-          '`riccati care --low-rank`, rail, 20,209 states',
-          await measure(['care', RAIL, '--low-rank', '--out', join(folder, 'z.npz')], checkLowRank, 2),
-          30,
-        )
-      : { work: '`riccati care --low-rank`, rail', ours: 'the model is absent', peers: '' },
     withinSeconds(
       '`careLowRank`, convection–diffusion, 20,164 states',
       { timing: (await race({ run: timed(() => careLowRank(flow), checkLowRank) }, 2)).run! },

@@ -118,10 +118,17 @@ export async function productRows(): Promise<Row[]> {
   });
 }
 
-/** Also gives SLICOT's time on 1,093 nodes, which the large meshes are set against. */
-export async function riccatiRows(folder: string): Promise<{ rows: Row[]; slicot?: Timing }> {
+/** SciPy's time for the paper's equation on 288 nodes, with the better of one BLAS thread and all. */
+export async function sciPyUnit(folder: string): Promise<Timing | undefined> {
+  const frozen = await frozenProblem(0);
+  const [one, all] = [1, availableParallelism()].map((threads) =>
+    peerContender('SciPy', threads, frozen, folder, {}),
+  );
+  return Object.values(await race({ one, all }, 3)).sort((x, y) => (x?.median ?? 0) - (y?.median ?? 0))[0];
+}
+
+export async function riccatiRows(folder: string): Promise<Row[]> {
   const rows: Row[] = [];
-  let slicot: Timing | undefined;
   for (const [refine, target] of [
     [0, 2],
     [1, 8],
@@ -179,7 +186,6 @@ export async function riccatiRows(folder: string): Promise<{ rows: Row[]; slicot
           1 / 1.5,
         ),
       );
-    slicot = best('SLICOT');
   }
-  return { rows, slicot };
+  return rows;
 }

@@ -1,15 +1,18 @@
 // Times us and the peers, and rewrites the measured parts of docs/performance.md.
-// `npm run bench -- webgpu` (or cpu, or growth) runs one part, and leaves the others' tables as they are.
+// `npm run bench -- webgpu` (or cpu, commands or large) runs one part, and leaves the others' tables as they are.
 import { spawnSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { format } from 'prettier';
-import { commandRows, growthRows } from './commands.js';
+import { commandRows } from './commands.js';
 import { productRows, riccatiRows } from './cpu.js';
+import { largeRows } from './large.js';
 import { demand, type Row } from './timing.js';
 import type { AdapterReport } from './webgpu.js';
+
+process.env.RICCATI_BLAS = 'off';
 
 const PAGE = 'docs/performance.md';
 
@@ -74,12 +77,15 @@ async function adapterSections(): Promise<string[]> {
 }
 
 async function cpuSections(folder: string): Promise<string[]> {
-  const [products, { rows, slicot }] = [await productRows(), await riccatiRows(folder)];
-  return [section('CPU backend', [...products, ...rows, ...(await commandRows(folder, slicot))])];
+  return [section('CPU backend', [...(await productRows()), ...(await riccatiRows(folder))])];
 }
 
-async function growthSections(folder: string): Promise<string[]> {
-  return [section('The largest mesh', await growthRows(folder))];
+async function commandSections(folder: string): Promise<string[]> {
+  return [section('Small commands', await commandRows(folder))];
+}
+
+async function largeSections(folder: string): Promise<string[]> {
+  return [section('Large problems', await largeRows(folder))];
 }
 
 const folder = mkdtempSync(join(tmpdir(), 'riccati-bench-'));
@@ -89,7 +95,8 @@ const machine = `Machine: ${cpus()[0].model.trim()}, ${availableParallelism()} c
 for (const [part, measure] of Object.entries({
   webgpu: adapterSections,
   cpu: cpuSections,
-  growth: growthSections,
+  commands: commandSections,
+  large: largeSections,
 })) {
   if (wanted && wanted !== part) continue;
   const [start, end] = [`<!-- ${part} -->`, `<!-- /${part} -->`];

@@ -42,6 +42,13 @@ export const reducedCases = {
     riccati: { horizon: 2, step: 0.1 / scale },
     simulation: {},
   }),
+  'long period': (scale) => ({
+    ...square(scale),
+    period: 20,
+    reaction: '-1.5 - 6*exp(-30*((x - 0.5 - 0.3*cos(pi*t/10))^2 + (y - 0.5 - 0.3*sin(pi*t/10))^2))',
+    convection: 0,
+    riccati: { step: 0.4 / scale },
+  }),
   constant: (scale) => ({
     ...square(scale),
     period: undefined,
@@ -58,7 +65,8 @@ export async function expectReducedNearDense(problem, options = {}) {
     expect(reduced.backend.name).toBe(backendName[backend]);
     expect(reduced.basisSize).toBeLessThan(dense.unknowns);
     expect(error).toBeLessThan(1e-4);
-    expect(Math.abs(Math.log10(reduced.errorEstimate / error))).toBeLessThan(1);
+    expect(error).toBeLessThan(5 * reduced.errorEstimate);
+    expect(error).toBeGreaterThan(reduced.errorEstimate / 10);
     expect(reduced.gain.optimalCost / dense.gain.optimalCost).toBeCloseTo(1, 3);
   }
 }
