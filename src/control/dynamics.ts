@@ -5,6 +5,7 @@ import { analyseAsync, type Analysis } from '../sparse/analysis.js';
 import { SparseCholesky } from '../sparse/cholesky.js';
 import { conjugateGradients } from '../sparse/conjugate-gradients.js';
 import { diagonal, withValues } from '../sparse/csr.js';
+import { finish, finishAsync, type Steps } from '../sparse/steps.js';
 import { column, fromColumns } from './blocks.js';
 import { type Bounds, boundsOf } from './bounds.js';
 import { Operator } from './operator.js';
@@ -71,17 +72,24 @@ export class Dynamics {
 
   /** E⁻¹B. The result for the same B is the same object, and must not be changed. */
   solveE(B: Matrix): Matrix {
-    if (!this.solved.has(B)) this.solved.set(B, this.iterated(B) ?? this.factored(B));
+    if (!this.solved.has(B)) this.solved.set(B, finish(this.solving(B)));
     return this.solved.get(B)!;
   }
 
-  /** For a few long columns, which are not worth a factor's time and memory. */
-  private iterated({ rows, cols, data }: Matrix): Matrix | undefined {
-    if (this.known.factor || rows < ROWS_FOR_EACH_COLUMN * cols) return undefined;
+  /** The same, with pauses in which an abort can arrive. */
+  async solveEAsync(B: Matrix, task: Task): Promise<Matrix> {
+    if (!this.solved.has(B)) this.solved.set(B, await finishAsync(this.solving(B), task));
+    return this.solved.get(B)!;
+  }
+
+  /** A few long columns are not worth a factor's time and memory. */
+  private *solving(B: Matrix): Steps<Matrix> {
+    const { rows, cols, data } = B;
+    if (this.known.factor || rows < ROWS_FOR_EACH_COLUMN * cols) return this.factored(B);
     const columns: Float64Array[] = [];
     for (let c = 0; c < cols; c++) {
-      const solution = conjugateGradients(this.E, column(data, cols, c));
-      if (!solution) return undefined;
+      const solution = yield* conjugateGradients(this.E, column(data, cols, c));
+      if (!solution) return this.factored(B);
       columns.push(solution);
     }
     return { rows, cols, data: fromColumns(columns) };

@@ -17,6 +17,9 @@ export interface TaskOptions {
 
 const MILLISECONDS_BETWEEN_PAUSES = 50;
 
+/** Through a part of the work that takes longer, the last report is repeated, to show that the work goes on. */
+const MILLISECONDS_BETWEEN_REPORTS = 2000;
+
 /** Lets the event loop run. A timer would wait for its tick: 15 ms on Windows, and a second in a hidden tab. */
 function nextTurn(): Promise<void> {
   // Node delivers a port's messages in bursts that keep signals and timers waiting.
@@ -39,6 +42,7 @@ export class Task {
   /** The name of the system's BLAS, once that has done a product of this call. */
   blas?: string;
   private lastPause = performance.now();
+  private last?: Progress & { time: number };
 
   constructor(private readonly options: TaskOptions = {}) {}
 
@@ -52,7 +56,9 @@ export class Task {
   }
 
   progress(stage: string, fraction: number): void {
-    this.options.onProgress?.({ stage, fraction });
+    if (!this.options.onProgress) return;
+    this.last = { stage, fraction, time: performance.now() };
+    this.options.onProgress({ stage, fraction });
   }
 
   /** Cheap enough for any loop. Now and then it lets the event loop run, so that an abort can arrive. */
@@ -60,6 +66,9 @@ export class Task {
     if (performance.now() - this.lastPause > MILLISECONDS_BETWEEN_PAUSES) {
       await nextTurn();
       this.lastPause = performance.now();
+      const { last } = this;
+      if (last && this.lastPause - last.time > MILLISECONDS_BETWEEN_REPORTS)
+        this.progress(last.stage, last.fraction);
     }
     if (this.options.signal?.aborted) throw new RiccatiError('aborted', 'aborted');
   }

@@ -41,8 +41,10 @@ export class Level {
       const { system, analysis } = await matrixSystem(source.matrices, time, task);
       return new Level(setup, refine, new Dynamics(system, analysis));
     }
+    await task.checkpoint();
     const discretisation = discretise(source.pde, mesh!, time);
     for (const notice of discretisation.notices) task.notice(notice);
+    task.progress('Assembling', 0.3);
     await task.checkpoint();
     return new Level(setup, refine, await Dynamics.create(discretisation.system, task), discretisation);
   }

@@ -32,6 +32,9 @@ const AGREEMENT = 0.006;
 /** Under coefficients that vary, a rate below this share of the problem's pace is judged as if it had that size. */
 const LEAST_SHARE = 0.01;
 
+/** The share of the rate that corrections of a frozen factor may cost. */
+const DRIFT = 6e-4;
+
 const MOST_STEPS_IN_SPAN = 200_000;
 const MOST_MEASUREMENTS = 40;
 
@@ -97,7 +100,13 @@ class Meter {
   async measure(span: Span, rate: number, near?: Measurement): Promise<Measurement> {
     const { dynamics, task } = this;
     const length = span.cycle * span.repeats;
-    const map = await spanMap(dynamics, this.loop, span, { drift: 2e-4 * this.sizeOf(rate), uses: 10 }, task);
+    const map = await spanMap(
+      dynamics,
+      this.loop,
+      span,
+      { drift: DRIFT * this.sizeOf(rate), uses: 10 },
+      task,
+    );
     const start = near?.mode ?? Float64Array.from({ length: dynamics.size }, randomSource(1));
     const { log, error, ...rest } = await spectralRadius(map, start, {
       isNear: near !== undefined,
@@ -145,6 +154,7 @@ async function firstMeasurement(meter: Meter): Promise<{ span: Span; found: Meas
 
 /** @param pace A rate of the problem's own size, such as the one asked for. */
 export async function decayOf(dynamics: Dynamics, loop: Loop, pace: number, task: Task): Promise<Decay> {
+  if (loop) await dynamics.solveEAsync(loop.B, task);
   const meter = new Meter(dynamics, loop, pace, task);
   let { span, found } = await firstMeasurement(meter);
   let change = Infinity;

@@ -48,6 +48,7 @@ class SteppedMap implements LinearMap {
     const { stepper, factors } = this;
     const { cycle, steps, repeats } = this.span;
     stepper.start(0, block);
+    await stepper.prepare(cycle / steps, this.task);
     for (let repeat = 0, taken = 0; repeat < repeats; repeat++) {
       stepper.now.time = 0;
       for (const stepping = evenSteps(stepper, cycle / steps, steps); !stepping.next().done;) {

@@ -36,6 +36,7 @@ async function run(
   const { dynamics, until, frames } = course;
   const steps = Math.max(1, Math.round(until / k));
   stepper.start(0, fromColumns(runners.map(() => dynamics.initial)));
+  await stepper.prepare(k, task);
   const stops = [...new Set(frameTimes(frames, steps).map((j) => k * (steps - Math.round(steps - j))))];
   const origins = runners.map(() => ({ time: 0, logScale: 0 }));
   const rings = runners.map(() => false);

@@ -1,4 +1,5 @@
 import { addScaled, type SparseMatrix, transpose } from '../../core/matrix.js';
+import type { Task } from '../../core/task.js';
 import { fromDense, multiply } from '../../sparse/csr.js';
 import { setSum, setSumOfThree } from '../blocks.js';
 import type { Loop } from '../controller.js';
@@ -58,6 +59,10 @@ export class CnabStepper implements Stepper {
     this.arrive(time);
     this.forceBefore.set(this.force);
     this.isFirst = true;
+  }
+
+  prepare(k: number, task: Task): Promise<void> {
+    return this.resolvent.prepare(this.now.time + k, k / 2, task);
   }
 
   step(k: number, time: number): boolean {

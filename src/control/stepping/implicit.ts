@@ -1,3 +1,4 @@
+import type { Task } from '../../core/task.js';
 import { multiply } from '../../sparse/csr.js';
 import { addToColumn, columnDots, setSum, setSumOfThree } from '../blocks.js';
 import type { Loop } from '../controller.js';
@@ -62,6 +63,10 @@ export class ImplicitStepper implements Stepper {
         loop && addToColumn(force, loops.length, c, 1, loop.B, inputsOf(loops, c, time, now.state)),
     );
     this.last = 0;
+  }
+
+  prepare(k: number, task: Task): Promise<void> {
+    return this.resolvent.prepare(this.now.time + GAMMA * k, D * k, task);
   }
 
   step(k: number, time: number): boolean {

@@ -1,5 +1,6 @@
 import { inverse, Matrix as SmallMatrix } from 'ml-matrix';
 import { addScaled, type Matrix, type SparseMatrix } from '../../core/matrix.js';
+import type { Task } from '../../core/task.js';
 import { SparseCholesky } from '../../sparse/cholesky.js';
 import { combine, multiply, withValues } from '../../sparse/csr.js';
 import { SparseLu } from '../../sparse/lu.js';
@@ -143,14 +144,38 @@ export class Resolvent {
     return false;
   }
 
+  /** Freezes A ahead of the solves with this h. On a large plant that takes long, and here it can be aborted. */
+  async prepare(time: number, h: number, task: Task): Promise<void> {
+    if (this.frozen?.h === h) return;
+    const values = this.thaw(time, h);
+    for (const factor of this.factors())
+      if (await factor.factorAsync(values, task)) return this.keep(factor, time, h);
+  }
+
   private freeze(time: number, h: number): boolean {
-    const { dynamics, loops } = this;
-    const { values } = combine(1, dynamics.E, -h, this.A.at(time));
+    const values = this.thaw(time, h);
+    for (const factor of this.factors()) {
+      if (!factor.factor(values)) continue;
+      this.keep(factor, time, h);
+      return true;
+    }
+    return false;
+  }
+
+  /** Gives up the factor, and gives the values of the next one's matrix. */
+  private thaw(time: number, h: number): Float64Array {
     this.frozen = undefined;
-    const isDefinite =
-      this.A.symmetric && (this.cholesky ??= new SparseCholesky(dynamics.analysis)).factor(values);
-    if (!isDefinite && !(this.lu ??= new SparseLu(dynamics.analysis)).factor(values)) return false;
-    const factor = isDefinite ? this.cholesky! : this.lu!;
+    return combine(1, this.dynamics.E, -h, this.A.at(time)).values;
+  }
+
+  /** The factorisations to try, the cheaper one first. */
+  private *factors(): Generator<SparseCholesky | SparseLu> {
+    if (this.A.symmetric) yield (this.cholesky ??= new SparseCholesky(this.dynamics.analysis));
+    yield (this.lu ??= new SparseLu(this.dynamics.analysis));
+  }
+
+  private keep(factor: SparseCholesky | SparseLu, time: number, h: number): void {
+    const { loops } = this;
     this.frozen = { h, changeAt: this.A.changeSince(time, h), factor, ratio: 0, uses: 0 };
     this.closures = [...new Set(loops)].flatMap((controller) => {
       if (!controller) return [];
@@ -158,7 +183,6 @@ export class Resolvent {
       const columns = [...loops.keys()].filter((c) => loops[c] === controller);
       return { controller, columns, G, gainOnG: controller.gainOn(G) };
     });
-    return true;
   }
 }
 

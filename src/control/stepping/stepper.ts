@@ -1,3 +1,4 @@
+import type { Task } from '../../core/task.js';
 import type { Loop } from '../controller.js';
 import { column, scaleColumns } from '../blocks.js';
 
@@ -21,6 +22,8 @@ export interface Stepper {
   /** The weights of `before`, `inner` and `now` in an integral over that step. */
   readonly quadrature: readonly [number, number, number];
   start(time: number, state: Float64Array): void;
+  /** Does the work that steps of length k begin with, where it can be aborted. They do it themselves otherwise. */
+  prepare(k: number, task: Task): Promise<void>;
   /** A step of length k, which ends at `time`. False if its matrix is singular. */
   step(k: number, time: number): boolean;
   /** Multiplies each column, and all that the scheme remembers of it, by a factor. */

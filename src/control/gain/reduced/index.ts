@@ -178,7 +178,7 @@ export function reducedGain(
         ? await solveSmall(solve, round.system, { ...equation, stage: stage('solving') })
         : round;
     return {
-      gains: await lifted(lq, basis, gains, errorEstimate / 10),
+      gains: await lifted(lq, basis, gains, errorEstimate / 4, equation.stage),
       optimalCost,
       history,
       basisSize: basis.size,

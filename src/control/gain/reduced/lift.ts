@@ -14,6 +14,7 @@ export async function lifted(
   basis: Basis,
   gains: Gains,
   allowed: number,
+  stage: string,
 ): Promise<Gains> {
   const { E, size } = plant.dynamics;
   const { rows, cols, data } = gains.rows;
@@ -36,11 +37,13 @@ export async function lifted(
   // A small plant takes them all at once, in one read-back.
   const band = Math.max(BAND, Math.floor(2 ** 22 / size));
   for (let first = 0; first < out.rows; first += band) {
+    basis.task.progress(`${stage}: lifting`, first / out.rows);
     const count = Math.min(band, out.rows - first);
     const block = await basis.lift(
       transpose({ rows: count, cols, data: directions.data.subarray(first * cols, (first + count) * cols) }),
     );
     multiply(E, block.data, count, block.data);
+    await basis.task.checkpoint();
     for (let i = 0, p = 0; i < size; i++)
       for (let j = first; j < first + count; j++) out.data[j * size + i] = block.data[p++];
   }

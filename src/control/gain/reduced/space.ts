@@ -48,7 +48,9 @@ export class Space {
     report(0);
     const { plant, weight, rate } = this.lq;
     const { dynamics, B, distributed } = plant;
+    await this.task.checkpoint();
     const { E, initial, size, bounds, A } = dynamics;
+    await this.task.checkpoint();
     const count = Math.max(FIRST_MODES, 'F' in weight ? weight.F.cols : 0);
     const { values, vectors } = await ('F' in weight ? lowestModes : roughModes)(dynamics, count, this.task);
     const modes = columnRange(vectors, 0, Math.min(count, size));
@@ -62,7 +64,9 @@ export class Space {
     await this.low.shift(this.shift, this.task);
     report(0.7);
 
-    const sources = normalised(sideBySide([dynamics.solveE(B), { rows: size, cols: 1, data: initial }]));
+    const sources = normalised(
+      sideBySide([await dynamics.solveEAsync(B, this.task), { rows: size, cols: 1, data: initial }]),
+    );
     const images = async (solver: ShiftedSolver, blocks: Matrix[]): Promise<Matrix[]> => {
       const solved: Matrix[] = [];
       for (const [side, block] of blocks.entries())
