@@ -5,13 +5,20 @@ import { isPositiveDefinite } from '../../dense/factor.js';
 import type { Tile } from '../../dense/tile.js';
 import type { Workspace } from '../../dense/workspace.js';
 import { type Equation, remainderAt } from '../equation.js';
-import { newtonKleinman, type Solve } from '../newton.js';
+import { KeptInverses } from '../kept-inverses.js';
+import { newtonSteps, type Solve } from '../newton.js';
 import { locateTime } from './accuracy.js';
 import type { PeriodicSweep } from './doubling.js';
 import { Sampler } from './sampler.js';
+import { Slopes } from './slopes.js';
 import { gridTime, type Sweep, type TimeGrid, type VaryingSystem } from './system.js';
 
-const STEP_TOLERANCE = 1e-12;
+/** A step's tolerance lies between these. All steps together may add this share to the error of their sweep. */
+const [STEP_TOLERANCE, LOOSEST_TOLERANCE, ERROR_SHARE] = [1e-12, 1e-6, 0.05];
+/** A step whose Newton iteration stalls above this error, and above its tolerance, has failed. */
+const STALLED = 1e-7;
+/** Less than 1 from its limit, a sign iteration has proved stability, and one more round is enough for a correction. */
+const ROUGH_SIGN = 0.7;
 const HALVINGS_FOR_DEFINITENESS = 8;
 const SINGULAR_SLACK = 1e-4;
 const MOST_HALVINGS = 24;
@@ -46,41 +53,91 @@ async function definiteStep(w: Workspace, left: Tile, Q: Tile, X: Tile, longest:
   return longest;
 }
 
+/** What the steps of one solve hand on to each other. */
+interface Memory {
+  readonly slopes: Slopes;
+  /** With A − I/k for their matrix, the Lyapunov equations of all steps of one length are nearly one. */
+  readonly kept: KeptInverses;
+  /** The step length that `kept` is for. */
+  k: number;
+  /** The left side of the frozen equation at X, if `leftTime` says for which time. */
+  readonly left: Tile;
+  leftTime?: number;
+}
+
+/** Runs `job` with a memory that is freed after it. */
+function withMemory<Result>(
+  { exact, fast }: Solve,
+  n: number,
+  repeats: boolean,
+  job: (memory: Memory) => Promise<Result>,
+): Promise<Result> {
+  const run = (): Promise<Result> =>
+    job({
+      slopes: new Slopes(exact, n, repeats),
+      kept: new KeptInverses(fast, n, ROUGH_SIGN),
+      k: 0,
+      left: exact.empty(n, n),
+    });
+  return exact.scope(() => (fast === exact ? run() : fast.scope(run)));
+}
+
 /**
  * One Crank–Nicolson step back from `time`, in place, of the length that it returns. With R the left side of the
  * frozen equation, the new X solves an algebraic equation with A − I/k and the weight R(X) + Q + (2/k)X.
- * `slope` is dX/dt of the last step, which gives Newton its start, and is updated.
  */
 function crankNicolsonStep(
   solve: Solve,
   system: VaryingSystem,
-  { time, longest, settled }: { time: number; longest: number; settled: boolean },
+  {
+    time,
+    longest,
+    settled,
+    tolerance,
+  }: { time: number; longest: number; settled: boolean; tolerance: number },
   X: Tile,
-  slope: Tile,
+  memory: Memory,
 ): Promise<number> {
   const { exact: w } = solve;
+  const { slopes, left } = memory;
+  const attempt = (k: number, kept?: KeptInverses): Promise<number> =>
+    w.scope(async () => {
+      const earlier = frozenAt(w, system, time - k);
+      const equation = {
+        ...earlier,
+        A: w.sum([earlier.A], -1 / k),
+        Q: w.sum([left, earlier.Q, X.times(2 / k)]),
+      };
+      const next = w.sum([X, slopes.predict({ time, k }).times(-k)]);
+      const { error, rest } = await newtonSteps(solve, equation, next, { tolerance, kept });
+      if (!(error <= Math.max(STALLED, tolerance)))
+        throw new RiccatiError('not-converged', "Newton's method stalled");
+      const slope = w.sum([w.sum([X, next.times(-1)]).times(1 / k)]);
+      await slopes.record({ time, k }, slope);
+      // The step's residual is R(X) + R(next) + 2·slope. Its rounding grows as k shrinks, and a test of definiteness would see it.
+      w.replace(left, w.sum([rest.equation.Q, left.times(-1), slope.times(-2)]));
+      memory.leftTime = settled && k === longest ? time - k : undefined;
+      w.replace(X, next);
+      return k;
+    });
+  const unlessBreakdown = (step: Promise<number>): Promise<number | undefined> =>
+    step.catch((error: unknown) => (isBreakdown(error) ? undefined : Promise.reject(error)));
   return w.scope(async () => {
-    const left = await w.scope(async () => (await remainderAt(w, frozenAt(w, system, time), X)).equation.Q);
-    let k = settled ? longest : await definiteStep(w, left, w.upload(system.Q(time)), X, longest);
-    for (let halvings = 0; halvings <= MOST_HALVINGS; halvings++, k /= 2) {
-      try {
-        return await w.scope(async () => {
-          const earlier = frozenAt(w, system, time - k);
-          const equation = {
-            ...earlier,
-            A: w.sum([earlier.A], -1 / k),
-            Q: w.sum([left, earlier.Q, X.times(2 / k)]),
-          };
-          const next = w.sum([X, slope.times(-k)]);
-          const error = await newtonKleinman(solve, equation, next, { tolerance: STEP_TOLERANCE });
-          if (!(error < 1e-7)) throw new RiccatiError('not-converged', "Newton's method stalled");
-          w.replace(slope, w.sum([X.times(1 / k), next.times(-1 / k)]));
-          w.replace(X, next);
-          return k;
-        });
-      } catch (error) {
-        if (!isBreakdown(error)) throw error;
-      }
+    if (memory.leftTime !== time)
+      await w.scope(async () =>
+        w.replace(left, (await remainderAt(w, frozenAt(w, system, time), X)).equation.Q),
+      );
+    const k = settled ? longest : await definiteStep(w, left, w.upload(system.Q(time)), X, longest);
+    if (Math.abs(k - memory.k) > 0.01 * k) {
+      memory.kept.forget();
+      memory.k = k;
+    }
+    const quick = await unlessBreakdown(attempt(k, memory.kept));
+    if (quick) return quick;
+    memory.kept.forget();
+    for (let halvings = 0; halvings <= MOST_HALVINGS; halvings++) {
+      const taken = await unlessBreakdown(attempt(k / 2 ** halvings));
+      if (taken) return taken;
     }
     throw new RiccatiError(
       'not-converged',
@@ -98,14 +155,19 @@ function sweepBack(
   system: VaryingSystem,
   grid: TimeGrid,
   X: Tile,
-  stage: string,
-  times?: readonly number[],
+  memory: Memory,
+  {
+    stage,
+    times,
+    tolerance = STEP_TOLERANCE,
+  }: { stage: string; times?: readonly number[]; tolerance?: number },
 ): Promise<Sweep> {
   const { exact: w } = solve;
   const { start, length, steps } = grid;
   return w.scope(async () => {
     const sampler = new Sampler(w, system, X.rows, start);
-    const slope = w.zeros(X.rows, X.rows);
+    memory.slopes.startSweep();
+    memory.leftTime = undefined;
     const rounding = (times ? 0 : (1e-9 * length) / steps) + 8 * Number.EPSILON * (Math.abs(start) + length);
     let remaining = length;
     await sampler.add(start + length, X);
@@ -118,9 +180,9 @@ function sweepBack(
       remaining -= await crankNicolsonStep(
         solve,
         system,
-        { time, longest, settled: times !== undefined },
+        { time, longest, settled: times !== undefined, tolerance },
         X,
-        slope,
+        memory,
       );
       if (remaining < rounding) remaining = 0;
       await sampler.add(start + remaining, X);
@@ -138,7 +200,9 @@ export function differentialByNewton(
   stage: string,
   times = grid.grading ? Array.from({ length: grid.steps + 1 }, (_, j) => gridTime(grid, j)) : undefined,
 ): Promise<Sweep> {
-  return solve.exact.scope(() => sweepBack(solve, system, grid, solve.exact.upload(terminal), stage, times));
+  return withMemory(solve, terminal.rows, false, (memory) =>
+    sweepBack(solve, system, grid, solve.exact.upload(terminal), memory, { stage, times }),
+  );
 }
 
 /** Algorithm 2: sweeps the period again and again from `guess`, until ‖X(start) − X(end)‖ is below √(nε). */
@@ -149,24 +213,28 @@ export function periodicByNewton(
   { guess, stage, times }: { guess: Matrix; stage: string; times?: number[] },
 ): Promise<PeriodicSweep> {
   const { exact: w } = solve;
-  return w.scope(async () => {
+  return withMemory(solve, guess.rows, true, async (memory) => {
     const X = w.upload(guess);
     const history: number[] = [];
+    let tolerance = STEP_TOLERANCE;
     while (history.length < MOST_SWEEPS) {
       const last = history.length === 0 ? '' : `, error ${history[history.length - 1].toExponential(1)}`;
       const { sweep, error, size } = await w.scope(async () => {
         const end = w.sum([X]);
-        const swept = await sweepBack(
-          solve,
-          system,
-          grid,
-          X,
-          `${stage}, sweep ${history.length + 1}${last}`,
+        const swept = await sweepBack(solve, system, grid, X, memory, {
+          stage: `${stage}, sweep ${history.length + 1}${last}`,
           times,
-        );
+          tolerance,
+        });
         const [difference, x] = await w.norms(w.sum([X, end.times(-1)]), X);
         return { sweep: swept, error: difference, size: x };
       });
+      // The next sweep's error follows from the rate of the last two.
+      const coming = (error / size) * Math.min(1, error / (history.at(-1) ?? Infinity)) || 0;
+      tolerance = Math.max(
+        STEP_TOLERANCE,
+        Math.min(LOOSEST_TOLERANCE, (ERROR_SHARE * coming) / sweep.times.length),
+      );
       history.push(error);
       // Steps that are chosen anew in each sweep can keep the iteration in a cycle.
       if (error < SETTLED * size) times = sweep.times;
