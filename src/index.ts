@@ -16,8 +16,10 @@ export type {
   ComputeGainOptions,
   GainOptions,
   GainResult,
+  SimulateControllerOptions,
   SimulateOptions,
 } from './api/control.js';
+export { type ControllerOptions, type ControllerResult, designController } from './api/controller.js';
 export { type ExportedPlant, type ExportOptions, exportPlant } from './api/export.js';
 export { careLowRank, lyapLowRank } from './api/low-rank.js';
 export type {
@@ -34,16 +36,18 @@ export type { PeriodicResult, VaryingOptions, VaryingResult } from './api/varyin
 export type { DiscreteInput, DiscretePeriodicResult, DiscreteResult } from './api/varying-discrete.js';
 export type { VaryingInput } from './api/varying-input.js';
 export { formatRate } from './control/rate.js';
-export { type ErrorCode, RiccatiError } from './core/errors.js';
+export { type SampledController, stepController } from './control/sampled/controller.js';
+export { type ControllerErrorCode, type ErrorCode, RiccatiError } from './core/errors.js';
 export type { Matrix, SparseMatrix } from './core/matrix.js';
 export type { Progress } from './core/task.js';
 export type { BackendInfo } from './dense/backend.js';
 export { type BackendChoice, type Devices, devices } from './dense/choice.js';
 export type { Mesh } from './fem/mesh.js';
 export type { Box } from './fem/placement.js';
+export { decodeController, encodeController } from './formats/controller.js';
 export { decodeGain, encodeGain } from './formats/gain.js';
 export { seriesCsv } from './formats/series.js';
 export { formatProblem } from './problem/parse.js';
 export type { PlantProblem, Problem } from './problem/problem.js';
-export type { Feedback, Frame, Run } from './study/run.js';
+export type { Feedback, Frame, PlantFeedback, Run as PlantRun, StateRun as Run } from './study/run.js';
 export type { Gain } from './study/stored-gain.js';

@@ -50,7 +50,10 @@ async function solve(
 ): Promise<Solution> {
   const start = performance.now();
   const frames = clamp(Math.floor(FRAME_VALUES / nodes), 5, 161);
-  const comparison = await compare(loadedProblem(draft), {
+  // A dropped file may have sensors, and the page has no place for a controller's run.
+  const problem: Problem & { sensors?: unknown } = { ...loadedProblem(draft) };
+  delete problem.sensors;
+  const comparison = await compare(problem as Problem, {
     ...options,
     backend: choice,
     method: draft.method,

@@ -1,10 +1,13 @@
 import type { GainReport } from '../control/gain/design.js';
 import type { Solver } from '../control/gain/plan.js';
+import type { SampledController } from '../control/sampled/controller.js';
 import { badInput, RiccatiError } from '../core/errors.js';
+import { checkController } from '../formats/controller.js';
 import { checkGainSize } from '../formats/gain.js';
-import type { PlantProblem } from '../problem/problem.js';
+import type { PlantProblem, Problem } from '../problem/problem.js';
+import { Controllers, hasSensors } from '../study/controller.js';
 import { evaluate } from '../study/evaluate.js';
-import type { Feedback, Run, UsedSettings } from '../study/run.js';
+import type { Feedback, PlantFeedback, Run, UsedSettings } from '../study/run.js';
 import { lengthNotice, pricesOf, stepsOf } from '../study/settings.js';
 import { located } from '../study/setup.js';
 import { type Gain, isGain } from '../study/stored-gain.js';
@@ -51,10 +54,17 @@ export interface SimulateOptions extends CompareOptions {
   readonly gain?: Gain;
 }
 
-/** The runs of `compare` or `simulate`. */
-export interface Comparison extends Provenance {
+/** The options of `simulate` for the controller that reads the sensors. */
+export interface SimulateControllerOptions extends CompareOptions {
+  readonly feedback: 'controller';
+  /** One designed before, for any plant with as many sensors and actuators. Without it, one is designed. */
+  readonly controller?: SampledController;
+}
+
+/** The runs of `compare` or `simulate`. With sensors they are a `Comparison<PlantFeedback>`. */
+export interface Comparison<Kind extends PlantFeedback = Feedback> extends Provenance {
   readonly settings: UsedSettings;
-  readonly runs: readonly Run[];
+  readonly runs: readonly Run<Kind>[];
 }
 
 /** A verified gain, and how it was computed. */
@@ -74,10 +84,10 @@ const RUN_OPTIONS = ['gainMesh', 'frames', 'gainFrames'];
 
 async function runFeedbacks(
   problem: PlantProblem,
-  options: CompareOptions & { gain?: Gain },
-  feedbacks: Feedback[],
+  options: CompareOptions & { gain?: Gain; controller?: SampledController },
+  feedbacks: PlantFeedback[],
   more: string[],
-): Promise<Comparison> {
+): Promise<Comparison<PlantFeedback>> {
   const { study, levels, placements } = await prepare(problem, options, [...RUN_OPTIONS, ...more]);
   const { setup, task } = study;
   const gainMesh = oneOf('gainMesh', options.gainMesh, ['coarse', 'fine']);
@@ -88,6 +98,7 @@ async function runFeedbacks(
       for (const placement of placements)
         await study.plan(gainMesh === 'fine' ? Math.max(...levels) : 0, placement);
     const runs: Run[] = [];
+    const controllers = new Controllers(study);
     for (const refine of levels) {
       const level = await study.level(refine);
       // A mistake in any placement shows before the first gain is computed.
@@ -103,8 +114,18 @@ async function runFeedbacks(
             : study.riccati(level, placement, gainMesh)),
         );
       }
-      runs.push(...(await evaluate(study, level, candidates, { until, frames, gainFrames })));
+      const plan = { until, frames, gainFrames };
+      runs.push(...(await evaluate(study, level, candidates, plan)));
+      if (!feedbacks.includes('controller')) continue;
+      const [own, stored] = [gainMesh === 'fine' ? level : await study.level(0), options.controller];
+      for (const placement of placements) {
+        if (feedbacks.length === 1) runs.push(await controllers.run(level, placement, stored ? { stored } : { own }, plan));
+        else if (hasSensors(setup)) runs.push(await controllers.runIfAvailable(level, placement, own, plan));
+      }
     }
+    const unused = ['simulation.noise', 'simulation.limits'].filter((key) => setup.gives(key));
+    if (unused.length > 0 && runs.some(({ feedback }) => feedback === 'oblique' || feedback === 'riccati'))
+      task.notice(`Only a controller's run has ${unused.join(' and ')}: the feedbacks that read the whole state run without.`);
     const [rate, lambda, until] = [
       await study.rate(),
       await study.lambda(placements[0]),
@@ -113,27 +134,41 @@ async function runFeedbacks(
     const settings = { rate, ...pricesOf(setup), lambda, until, ...stepsOf(study, runs) };
     const notice = lengthNotice(setup, settings, runs);
     if (notice) task.notice(notice);
-    const backend = runs.find(({ gain }) => gain?.backend.name === 'webgpu')?.gain?.backend ?? {
-      name: 'wasm',
-    };
+    const backends = runs.flatMap(({ gain, designedOn }) => gain?.backend ?? designedOn ?? []);
+    const backend = backends.find(({ name }) => name === 'webgpu') ?? { name: 'wasm' };
     return { backend, settings, runs, notices: task.notices };
   });
 }
 
 /** Runs the free system, the oblique feedback and the Riccati feedback. One that is unavailable is a run that says why. */
-export function compare(problem: PlantProblem, options: CompareOptions = {}): Promise<Comparison> {
-  return runFeedbacks(problem, options, ['none', 'oblique', 'riccati'], []);
+export function compare(problem: Problem, options?: CompareOptions): Promise<Comparison>;
+/** The same for any plant. Where it has sensors, the controller that reads them runs last. */
+export function compare(problem: PlantProblem, options?: CompareOptions): Promise<Comparison<PlantFeedback>>;
+/** `ReturnType` and `Parameters` read the last signature, which is therefore that of the paper's equation. */
+export function compare(problem: Problem, options?: CompareOptions): Promise<Comparison>;
+export function compare(problem: PlantProblem, options: CompareOptions = {}): Promise<Comparison<PlantFeedback>> {
+  return runFeedbacks(problem, options, ['none', 'oblique', 'riccati', 'controller'], []);
 }
 
+/** Runs the controller that reads the sensors. If none can be designed, that is an error. */
+export function simulate(problem: PlantProblem, options: SimulateControllerOptions): Promise<Comparison<'controller'>>;
 /** Runs one feedback. If it is unavailable, that is an error: `singular` for the oblique one, else `not-stabilizable`. */
-export async function simulate(problem: PlantProblem, options: SimulateOptions): Promise<Comparison> {
-  const feedback = oneOf('feedback', options?.feedback ?? 'missing', ['none', 'oblique', 'riccati']);
+export function simulate(problem: PlantProblem, options: SimulateOptions): Promise<Comparison>;
+export async function simulate(
+  problem: PlantProblem,
+  options: CompareOptions & { feedback: PlantFeedback; gain?: Gain; controller?: SampledController },
+): Promise<Comparison<PlantFeedback>> {
+  const feedback = oneOf('feedback', options?.feedback ?? 'missing', ['none', 'oblique', 'riccati', 'controller']);
+  if (options.controller !== undefined) {
+    if (feedback !== 'controller') throw badInput('a stored controller goes only with the controller feedback', 'controller');
+    checkController(options.controller);
+  }
   if (options.gain !== undefined && feedback !== 'riccati')
     throw badInput('a gain goes only with the riccati feedback', 'gain');
   if (options.gain !== undefined && !isGain(options.gain)) {
     throw badInput('gain must be what decodeGain gives, or the `gain` in the result of computeGain', 'gain');
   }
-  const result = await runFeedbacks(problem, options, [feedback], ['feedback', 'gain']);
+  const result = await runFeedbacks(problem, options, [feedback], ['feedback', 'gain', 'controller']);
   const reason = result.runs.find((run) => run.reason)?.reason;
   if (reason) throw new RiccatiError(feedback === 'oblique' ? 'singular' : 'not-stabilizable', reason);
   return result;

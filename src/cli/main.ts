@@ -1,16 +1,17 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
-import { badInput, type ErrorCode, RiccatiError } from '../core/errors.js';
+import { badInput, type ControllerErrorCode, RiccatiError } from '../core/errors.js';
 import { useNodePlatform } from '../node/platform.js';
 import type { Output } from './command.js';
 import { createProgram } from './program.js';
 import { ProgressBar } from './progress.js';
 import { printable } from './table.js';
 
-const exitCodes: Record<ErrorCode, number> = {
+const exitCodes: Record<ControllerErrorCode, number> = {
   'bad-input': 2,
   'too-large': 2,
   'not-stabilizable': 3,
+  'not-detectable': 3,
   'no-stabilizing-solution': 3,
   singular: 3,
   'not-converged': 3,

@@ -18,6 +18,11 @@ function wholeNumbers(text: string): number[] {
   return text.split(',').map(Number);
 }
 
+function count(text: string): number {
+  if (!/^\s*0*[1-9]\d*\s*$/.test(text)) throw new InvalidArgumentError('Give a whole number, 1 or more.');
+  return Number(text);
+}
+
 function positiveNumber(text: string): number {
   if (!(Number(text) > 0)) throw new InvalidArgumentError('Give a positive number, such as 1e-5.');
   return Number(text);
@@ -104,8 +109,9 @@ export function createProgram(run: Runner): Command {
   );
   withRunFlags(add('simulate <problem>', 'run one feedback'))
     .addOption(
-      choice('--feedback <name>', 'which one; riccati if --gain is given', ['none', 'oblique', 'riccati']),
+      choice('--feedback <name>', 'which one; riccati if --gain is given', ['none', 'oblique', 'riccati', 'controller']),
     )
+    .option('--controller <file>', 'use a stored controller, .npz, .mat or .json')
     .option('--gain <file>', 'use a stored gain, .npz or .mat')
     .action((file, flags) =>
       run(async (context) => (await import('./commands/runs.js')).simulateCommand(file, flags, context)),
@@ -114,6 +120,13 @@ export function createProgram(run: Runner): Command {
     .option('--out <file>', 'an .npz or .mat file; default gain.npz, or the next free name')
     .action((file, flags) =>
       run(async (context) => (await import('./commands/gain.js')).gainCommand(file, flags, context)),
+    );
+  withPlantFlags(withBackend(add('controller <problem>', 'design, verify and store a controller that reads the sensors')))
+    .addOption(choice('--solver <name>', 'design on the whole plant, or on a projection; default auto, by size', ['auto', 'dense', 'reduced']))
+    .option('--order <size>', 'the size of its state; by default the least that does well', count)
+    .option('--out <file>', 'an .npz, .mat or .json file, or a C header .h; default controller.npz, or the next free name')
+    .action((file, flags) =>
+      run(async (context) => (await import('./commands/controller.js')).controllerCommand(file, flags, context)),
     );
   withPlantFlags(withBackend(add('export <problem>', "store the plant's matrices, for other programs")))
     .option('--at <time>', 'the time at which A is taken, such as pi/12; default 0')

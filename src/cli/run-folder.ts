@@ -1,13 +1,12 @@
 import { join } from 'node:path';
-import type { Comparison } from '../api/control.js';
 import { seriesCsv } from '../formats/series.js';
 import { writePvd, writeVtu } from '../formats/vtk.js';
 import type { OutputFile } from '../node/files.js';
 import { renderReport } from '../plots.js';
-import { fileStem, hasMesh } from '../report/figure.js';
+import { fileStem, hasMesh, type Results } from '../report/figure.js';
 
 /** The files of `--out`, made one at a time: the report and its plots, and for each run a CSV and, on a mesh, a VTK series. */
-export function* runFiles(comparison: Comparison, folder: string, title: string): Generator<OutputFile> {
+export function* runFiles(comparison: Results, folder: string, title: string): Generator<OutputFile> {
   for (const { name, content } of renderReport(comparison, { title }))
     yield { path: join(folder, name), content };
   for (const run of comparison.runs.filter(({ status }) => status !== 'unavailable')) {

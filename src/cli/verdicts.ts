@@ -2,12 +2,12 @@
 import type { Comparison } from '../api/control.js';
 import type { GainReport } from '../control/gain/design.js';
 import { formatRate } from '../control/rate.js';
-import { type Verdict, verdictOf } from '../report/verdict.js';
-import type { Run, UsedSettings } from '../study/run.js';
+import { isOfLinearLoop, type Verdict, verdictOf } from '../report/verdict.js';
+import type { PlantFeedback, Run, UsedSettings } from '../study/run.js';
 import { describeBackend } from './command.js';
 import { figure, plainFigure, table } from './table.js';
 
-const labels = { none: 'free', oblique: 'oblique', riccati: 'Riccati' };
+const labels = { none: 'free', oblique: 'oblique', riccati: 'Riccati', controller: 'controller' };
 
 /** In a terminal, capitals do the work of colour, and a column must be narrow. */
 const inTerminal: Partial<Record<Verdict, string>> = {
@@ -27,6 +27,7 @@ export function describeSolver({ solver, method, basisSize, errorEstimate }: Gai
 function remarks(run: Run): string[] {
   const name = `${labels[run.feedback]}, ${run.actuators} actuator${run.actuators === 1 ? '' : 's'}`;
   if (run.reason) return [`${name}: ${run.reason}.`];
+  if (run.sampleTime) return [`${name}: order ${run.order}, a sample every ${plainFigure(run.sampleTime, 6)}.`];
   if (run.gain?.solver === 'reduced') return [`${name}: ${describeSolver(run.gain)}.`];
   if (run.gain?.method !== 'newton' || run.gain.history.length === 0) return [];
   return [
@@ -56,7 +57,8 @@ function meshSection(runs: readonly Run[], asked: number): string {
       figure(run.peakNorm, 4),
       figure(run.finalNorm, 4),
     ];
-    return [labels[run.feedback], String(run.actuators), inTerminal[verdict] ?? verdict, ...figures];
+    const words = (inTerminal[verdict] ?? verdict) + (isOfLinearLoop(run) ? ' if linear' : '');
+    return [labels[run.feedback], String(run.actuators), words, ...figures];
   });
   const gainMesh = runs.find((run) => run.gainMesh)?.gainMesh;
   const refinement = refine > 0 ? `, refinement ${refine}${gainMesh ? `, ${gainMesh} gain` : ''}` : '';
@@ -96,7 +98,7 @@ function stepLegend({ scheme, simulationStep, riccatiStep }: UsedSettings): stri
   return parts.length > 0 ? [`In time: ${parts.join(', ')}.`] : [];
 }
 
-export function verdictTable({ runs, settings, backend }: Comparison): string {
+export function verdictTable({ runs, settings, backend }: Comparison<PlantFeedback>): string {
   const levels = [...new Set(runs.map(({ refine }) => refine))];
   const legend = [
     rateLegend(runs, settings.rate),

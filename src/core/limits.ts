@@ -8,6 +8,9 @@ export const limits = {
   actuators: 1000,
   timeSteps: 2_000_000,
   riccatiSteps: 100_000,
+  controllerOrder: 200,
+  /** The numbers in all of a controller's matrices. */
+  controllerEntries: 2 ** 24,
   expressionLength: 4000,
   expressionDepth: 64,
   yamlAliases: 100,

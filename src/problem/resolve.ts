@@ -22,7 +22,7 @@ const PAPER_RUN = 8;
 
 /** The keys that have a value when a problem omits them. `riccati.rate` has one on the paper's scale alone. */
 const HAS_DEFAULT =
-  /^(boundary|capacity|actuators\.(ratio|sampling)|riccati\.(beta|step|start)|(oblique|simulation|controller)\.\w+)$/;
+  /^(boundary|capacity|actuators\.(ratio|sampling)|riccati\.(beta|step|start)|(oblique|simulation|controller)\.(?!order)\w+)$/;
 
 const PAPER_GROWTH =
   'Neither growth nor reaction is given, so the equation has the paper\'s own term, a growth of −1. Write "growth: 0" for none.';

@@ -1,4 +1,4 @@
-import type { Feedback } from '../study/run.js';
+import type { Feedback, PlantFeedback } from '../study/run.js';
 
 type Rgb = [number, number, number];
 
@@ -10,6 +10,14 @@ export const feedbackStyles: Record<Feedback, { label: string; colour: string }>
   none: { label: 'Free', colour: '#858585' },
   oblique: { label: 'Oblique', colour: '#d9640a' },
   riccati: { label: 'Riccati', colour: '#2384d6' },
+};
+
+/** Those, and the controller's, in a bluish green. */
+export const runStyles: Record<PlantFeedback, { label: string; colour: string }> = {
+  none: feedbackStyles.none,
+  oblique: feedbackStyles.oblique,
+  riccati: feedbackStyles.riccati,
+  controller: { label: 'Controller', colour: '#0f9670' },
 };
 
 /** From lightness, chroma and hue (in degrees) in Björn Ottosson's Oklab to sRGB, 0 to 255. */

@@ -24,6 +24,7 @@ export const FIGURE_HEIGHT = 290;
 
 /** "free system", "Riccati feedback". */
 export function feedbackName({ feedback }: Run): string {
+  if (feedback === 'controller') return feedback;
   return feedback === 'none' ? 'free system' : `${feedback === 'riccati' ? 'Riccati' : 'oblique'} feedback`;
 }
 

@@ -16,7 +16,7 @@ function facts({ settings, backend, runs }: Results): string {
     ['Rate asked for', `μ̄ = ${formatRate(rate)}`],
     [
       prices ? 'Prices of control' : 'Price of control',
-      (ran('riccati') || ran('oblique')) &&
+      (ran('riccati') || ran('oblique') || ran('controller')) &&
         `β = ${(prices ?? [beta]).map((price) => formatNumber(price)).join(', ')}`,
     ],
     ['Oblique feedback', ran('oblique') && `λ = ${formatRate(lambda)}`],

@@ -3,7 +3,7 @@ import { formatRate } from '../control/rate.js';
 import { type Matrix, maxAbs, norm } from '../core/matrix.js';
 import type { Run, UsedSettings } from '../study/run.js';
 import { type ChartSpec, extent, lineChart, type Series } from './chart.js';
-import { feedbackStyles, MOST_COLOURS, seriesColour } from './colours.js';
+import { MOST_COLOURS, runStyles, seriesColour } from './colours.js';
 import {
   feedbackName,
   type Figure,
@@ -46,7 +46,7 @@ function bridgeNote(runs: readonly Run[]): string {
 }
 
 function seriesOf({ feedback, details }: Run, y: Float64Array): Series {
-  return { ...feedbackStyles[feedback], x: details.times, y };
+  return { ...runStyles[feedback], x: details.times, y };
 }
 
 function inputSizes({ details: { times, inputs } }: Run): Float64Array {
@@ -82,11 +82,11 @@ function columnOf({ rows, cols, data }: Matrix, j: number): Float64Array {
 }
 
 /** Every input, or the strongest and the band that holds the others. */
-function inputSeries(x: Float64Array, inputs: Matrix): Series[] {
+function inputSeries(x: Float64Array, inputs: Matrix, letter = 'u'): Series[] {
   const all = Array.from({ length: inputs.cols }, (_, j) => {
     const y = columnOf(inputs, j);
     const subscript = String(j + 1).replace(/\d/g, (digit) => '₀₁₂₃₄₅₆₇₈₉'[Number(digit)]);
-    return { label: `u${subscript}`, x, y, peak: maxAbs(y.filter(Number.isFinite)) };
+    return { label: letter + subscript, x, y, peak: maxAbs(y.filter(Number.isFinite)) };
   });
   const ranked = all.toSorted((a, b) => b.peak - a.peak);
   const others = all.length > MOST_COLOURS ? ranked.slice(STRONGEST) : [];
@@ -117,6 +117,21 @@ export function inputFigure(run: Run): Figure {
   );
 }
 
+/** What a controller read, if the run is a controller's. */
+export function readingFigure(run: Run): Figure | undefined {
+  const { times, readings } = run.details;
+  if (!readings) return undefined;
+  const which = readings.cols > MOST_COLOURS ? `The ${STRONGEST} with the highest peaks` : 'A line for each sensor';
+  return timeFigure(
+    {
+      name: `readings-${fileStem(run)}`,
+      title: 'Readings, controller',
+      caption: `${meshName(run)}. ${which}${run.noisy ? ', with its noise' : ''}. The controller has order ${run.order}, and a sample every ${formatNumber(run.sampleTime ?? null, 4)}.`,
+    },
+    { yLabel: 'reading z(t)', series: inputSeries(times, readings, 'z') },
+  );
+}
+
 export function inputSizeFigure(runs: readonly Run[], suffix: string): Figure {
   return timeFigure(
     {
@@ -131,7 +146,7 @@ export function inputSizeFigure(runs: readonly Run[], suffix: string): Figure {
 export function costFigure(runs: readonly Run[], settings: UsedSettings, suffix: string): Figure {
   const series = runs.map((run) => ({
     ...seriesOf(run, costCurve(run, settings)),
-    label: `${feedbackStyles[run.feedback].label}: ${formatNumber(run.cost)}`,
+    label: `${runStyles[run.feedback].label}: ${formatNumber(run.cost)}`,
   }));
   const [least, most] = extent([runs.map(({ cost }) => cost ?? NaN)]) ?? [0, 0];
   const log = most > WIDE_RANGE * least || runs.some(({ status }) => status === 'unstable');

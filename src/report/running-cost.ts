@@ -10,12 +10,12 @@ export function stretchStarts({ step = Infinity, details: { times } }: Run): num
  * ½∫(‖y‖² + Σβⱼuⱼ²) by the trapezoidal rule. Between two stretches the integrand is taken as the geometric mean of
  * their means.
  */
-export function runningCost(run: Run, { beta, prices }: UsedSettings): Float64Array {
-  const { times, norms, inputs } = run.details;
+export function runningCost(run: Run, settings: UsedSettings): Float64Array {
+  const { times, norms, inputs, prices = settings.prices } = run.details;
   const control = (row: number): number =>
     inputs.data
       .subarray(row * inputs.cols, (row + 1) * inputs.cols)
-      .reduce((sum, u, j) => sum + (prices?.[j] ?? beta) * u ** 2, 0);
+      .reduce((sum, u, j) => sum + (prices?.[j] ?? settings.beta) * u ** 2, 0);
   const integrand = norms.map((size, row) => (size ** 2 + control(row)) / 2);
   const parts = times.map((time, j) =>
     j === 0 ? 0 : ((time - times[j - 1]) * (integrand[j - 1] + integrand[j])) / 2,
@@ -34,7 +34,7 @@ export function runningCost(run: Run, { beta, prices }: UsedSettings): Float64Ar
 
 /**
  * That curve, stretched to end at the run's `cost`. The two differ where the scheme has a finer rule, and where an
- * input on a Dirichlet wall pays for the wall's share of the norm.
+ * input is held between samples.
  */
 export function costCurve(run: Run, settings: UsedSettings): Float64Array {
   const curve = runningCost(run, settings);

@@ -6,7 +6,7 @@ import { convergenceFigure } from './convergence-figure.js';
 import { feedbackName, type Figure, hasMesh, type Results } from './figure.js';
 import { counted, formatNumber } from './format.js';
 import { meshFigure } from './mesh-figure.js';
-import { costFigure, inputFigure, inputSizeFigure, normFigure } from './run-figures.js';
+import { costFigure, inputFigure, inputSizeFigure, normFigure, readingFigure } from './run-figures.js';
 import { stateFigure } from './state-figure.js';
 
 /** A part of the report. Its heading and notes are plain text. */
@@ -62,6 +62,7 @@ function sectionOf(
     // The free system's cost would dwarf the two that are compared.
     finest.length > 0 ? costFigure(controlled.length > 0 ? controlled : finest, settings, suffix) : undefined,
     ...controlled.map(inputFigure),
+    ...controlled.map(readingFigure),
     controlled.length > 0 ? inputSizeFigure(controlled, suffix) : undefined,
   ];
   return {

@@ -1,11 +1,11 @@
 import { formatRate } from '../control/rate.js';
 import type { Run } from '../study/run.js';
-import { feedbackStyles } from './colours.js';
+import { runStyles } from './colours.js';
 import { meshName, type Results } from './figure.js';
 import { counted, formatNumber, splitExponents } from './format.js';
 import { element, escape, textElement } from './markup.js';
 import { byRefinement } from './sections.js';
-import { type Verdict, verdictOf } from './verdict.js';
+import { isOfLinearLoop, type Verdict, verdictOf } from './verdict.js';
 
 interface Column {
   readonly heading: string;
@@ -83,7 +83,7 @@ function numberCell(run: Run, { heading, value, format = formatNumber }: Column)
 
 function row(run: Run, columns: readonly Column[], asked: number): string {
   const verdict = verdictOf(run, asked);
-  const { label, colour } = feedbackStyles[run.feedback];
+  const { label, colour } = runStyles[run.feedback];
   const name = run.actuators > 0 ? `${label}, ${counted(run.actuators, 'actuator')}` : label;
   const numbers =
     run.status === 'unavailable'
@@ -98,7 +98,7 @@ function row(run: Run, columns: readonly Column[], asked: number): string {
       element('span', { class: 'swatch', style: `background:${colour}` }),
       escape(name),
     ),
-    textElement('td', verdict, { class: `verdict ${TONES[verdict]}` }),
+    textElement('td', isOfLinearLoop(run) ? `${verdict} if linear` : verdict, { class: `verdict ${TONES[verdict]}` }),
     ...numbers,
   );
 }

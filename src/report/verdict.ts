@@ -13,3 +13,8 @@ export function verdictOf({ status, neutral, feedback, rate, observedRate }: Run
   const isSlow = feedback !== 'none' && rate !== null && !reachesRate(rate, asked);
   return status === 'stable' && isSlow ? 'stable, slower than asked' : status;
 }
+
+/** Whether the verdict leaves out noise or limits that the run has. */
+export function isOfLinearLoop({ noisy, limited, rate }: Run): boolean {
+  return Boolean(noisy || limited) && rate !== null;
+}

@@ -58,6 +58,7 @@ export function detailsOf(
     times,
     norms,
     inputs,
+    prices: installation?.prices ?? [],
     frames: frames.map(({ time, state, inputs: u }) => ({
       time,
       values: (actuation ?? discretisation)?.nodalValues(state, u) ?? state,

@@ -45,7 +45,7 @@ function verdictOf({ checked, decay }: Outcome, until: number): Pick<Run, 'statu
   return { status: rate > 0 ? 'stable' : 'unstable' };
 }
 
-function toRun(
+export function toRun(
   level: Level,
   candidate: Candidate,
   outcome: Outcome | undefined,
@@ -78,6 +78,16 @@ function toRun(
   };
 }
 
+/** Refuses so many runs if they could show nothing, or would not fit. */
+export function checkRunPlan({ dynamics, discretisation }: Level, runs: number, { frames }: RunPlan): void {
+  if (dynamics.time.kind === 'horizon' && maxAbs(dynamics.initial) === 0)
+    throw badInput(
+      'is zero everywhere, so on a finite horizon no decay can be observed',
+      discretisation ? 'initial' : 'matrices',
+    );
+  checkLimit(frames * runs * dynamics.size, 2 * limits.matrixEntries, 'the number of values in all frames');
+}
+
 /** Measures the decay of each candidate on one level, and runs them from the initial state. */
 export async function evaluate(
   study: Study,
@@ -89,16 +99,7 @@ export async function evaluate(
   const { dynamics } = level;
   const { until, frames } = plan;
   const onHorizon = dynamics.time.kind === 'horizon';
-  if (onHorizon && maxAbs(dynamics.initial) === 0)
-    throw badInput(
-      'is zero everywhere, so on a finite horizon no decay can be observed',
-      level.discretisation ? 'initial' : 'matrices',
-    );
-  checkLimit(
-    frames * candidates.length * dynamics.size,
-    2 * limits.matrixEntries,
-    'the number of values in all frames',
-  );
+  checkRunPlan(level, candidates.length, plan);
   const [rate, pace] = [await study.rate(), await study.pace()];
   const available = candidates.filter(({ reason }) => !reason);
   const decays: (Decay | undefined)[] = [];

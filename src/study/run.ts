@@ -1,7 +1,9 @@
 // The results of runs, as callers see them.
 import type { GainReport } from '../control/gain/design.js';
 import type { Scheme } from '../control/runs/trajectory.js';
+import type { SampledController } from '../control/sampled/controller.js';
 import type { Matrix } from '../core/matrix.js';
+import type { BackendInfo } from '../dense/backend.js';
 import type { Mesh } from '../fem/mesh.js';
 import type { Box } from '../fem/placement.js';
 import type { Site, WallPart } from '../pde/discretisation.js';
@@ -9,6 +11,9 @@ import type { Gain } from './stored-gain.js';
 
 /** `none` is the free system. */
 export type Feedback = 'none' | 'oblique' | 'riccati';
+
+/** Those, and the controller of a plant that has sensors. */
+export type PlantFeedback = Feedback | 'controller';
 
 /** What runs were asked for: μ̄, β, λ, and when they end. */
 export type RunSettings = Readonly<Record<'rate' | 'beta' | 'lambda' | 'until', number>>;
@@ -47,6 +52,11 @@ export interface RunDetails {
   readonly times: Float64Array;
   readonly norms: Float64Array;
   readonly inputs: Matrix;
+  /** The price that each input pays in the costs: the problem's, raised on a Dirichlet wall. */
+  readonly prices?: readonly number[];
+  /** Of a controller's run: its latest readings at each time, with their noise, and the controller itself. */
+  readonly readings?: Matrix;
+  readonly controller?: SampledController;
   /** As many states as the option `frames` asks for, evenly spread. */
   readonly frames: readonly Frame[];
   readonly gain?: Gain;
@@ -55,8 +65,8 @@ export interface RunDetails {
 }
 
 /** One closed loop on one mesh. A number that does not exist, has overflowed, or that a given step ruins is null. */
-export interface Run {
-  readonly feedback: Feedback;
+export interface Run<Kind extends PlantFeedback = PlantFeedback> {
+  readonly feedback: Kind;
   readonly actuators: number;
   readonly refine: number;
   readonly unknowns: number;
@@ -87,5 +97,15 @@ export interface Run {
   readonly dampedStart?: true;
   /** How the Riccati gain was computed, unless it was a stored one. */
   readonly gain?: GainReport;
+  /** Of a controller: the size of its state, the time between its samples, and unless it was stored what designed it. */
+  readonly order?: number;
+  readonly sampleTime?: number;
+  readonly designedOn?: BackendInfo;
+  /** Present where a controller's run has noise, or limits. `status` and `rate` are of the linear loop all the same. */
+  readonly noisy?: true;
+  readonly limited?: true;
   readonly details: RunDetails;
 }
+
+/** A run of the free system, or of a feedback that reads the whole state. */
+export type StateRun = Run<Feedback>;

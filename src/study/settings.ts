@@ -18,7 +18,9 @@ export function stepsOf(
   { riccatiStep }: Study,
   runs: readonly Run[],
 ): Pick<UsedSettings, 'scheme' | 'simulationStep' | 'riccatiStep'> {
-  const [shortest] = runs
+  // A controller's steps follow its samples, and no key sets them.
+  const settable = runs.filter(({ feedback }) => feedback !== 'controller');
+  const [shortest] = (settable.length > 0 ? settable : runs)
     .flatMap(({ scheme, step, refine }) => (step ? [{ scheme, simulationStep: step * 2 ** refine }] : []))
     .sort(
       (a, b) =>

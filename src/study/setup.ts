@@ -19,6 +19,9 @@ export interface MatrixSystem {
   readonly x0?: Float64Array;
 }
 
+/** One value for all sensors or actuators, or one for each. */
+export type PerChannel = number | readonly number[];
+
 /** A checked problem. A value that is absent is the product's to choose. */
 export interface Setup {
   readonly source: { readonly pde: Pde; readonly actuators: Placement } | { readonly matrices: MatrixSystem };
@@ -38,6 +41,9 @@ export interface Setup {
     readonly step?: number;
     readonly scheme?: Scheme;
     readonly refine: number;
+    readonly limits?: { readonly min?: PerChannel; readonly max?: PerChannel };
+    readonly noise?: PerChannel;
+    readonly seed?: number;
   };
   readonly controller: {
     readonly sample?: number;

@@ -18,7 +18,7 @@ import type { Placement } from '../pde/pde.js';
 import { DECAY_TIMES, PAPER_DEFAULTS } from './defaults.js';
 import { identityOf, isOnLevel, isOptimalFor, isSame, mismatch } from './identity.js';
 import { type Installation, Level } from './level.js';
-import type { Feedback, Run } from './run.js';
+import type { PlantFeedback, Run } from './run.js';
 import type { Setup } from './setup.js';
 import { type Gain, gainsOf, toGain } from './stored-gain.js';
 
@@ -27,7 +27,7 @@ export type Actuators = Placement | undefined;
 
 /** A feedback on one level, ready to run. */
 export interface Candidate {
-  readonly feedback: Feedback;
+  readonly feedback: PlantFeedback;
   readonly installation?: Installation;
   readonly loop: Loop;
   /** Why there is no such feedback. */
@@ -57,7 +57,7 @@ export class Study {
   /** @param onTimes Told the shape of each gain before it is computed, and may refuse it. */
   constructor(
     readonly setup: Setup,
-    private readonly settings: GainSettings,
+    readonly settings: GainSettings,
     readonly task: Task,
     private readonly onTimes?: (times: number, actuators: number, unknowns: number) => void,
   ) {

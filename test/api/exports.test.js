@@ -5,9 +5,9 @@ import { root } from '../support/command.js';
 
 const released = {
   index:
-    'RiccatiError benchmark care careLowRank compare computeGain dare decodeGain devices differentialRiccati dlyap encodeGain ' +
-    'evaluateNumber exportPlant formatProblem formatRate lqr lyap lyapLowRank paperProblem periodicRiccati readMesh readPlant readProblem seriesCsv simulate',
-  plots: 'divergingColour feedbackStyles formatNumber lineChart paintField renderReport verdictOf',
+    'RiccatiError benchmark care careLowRank compare computeGain dare decodeController decodeGain designController devices differentialRiccati dlyap encodeController encodeGain ' +
+    'evaluateNumber exportPlant formatProblem formatRate lqr lyap lyapLowRank paperProblem periodicRiccati readMesh readPlant readProblem seriesCsv simulate stepController',
+  plots: 'divergingColour feedbackStyles formatNumber lineChart paintField renderReport runStyles verdictOf',
 };
 
 describe('the public exports', () => {

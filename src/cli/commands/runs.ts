@@ -2,10 +2,11 @@ import { basename, join } from 'node:path';
 import { compare, type CompareOptions, type Comparison, simulate } from '../../api/control.js';
 import { paperProblem } from '../../api/problem.js';
 import { badInput } from '../../core/errors.js';
+import { decodeController } from '../../formats/controller.js';
 import { decodeGain } from '../../formats/gain.js';
 import { checkWritable, readBytes, writeFiles } from '../../node/files.js';
 import type { PlantProblem } from '../../problem/problem.js';
-import type { Feedback } from '../../study/run.js';
+import type { PlantFeedback } from '../../study/run.js';
 import type { Context, Output, SolveFlags } from '../command.js';
 import type { PlantFlags } from '../flags.js';
 import { loadProblem } from '../problem-file.js';
@@ -25,7 +26,7 @@ async function runAndReport(
   title: string,
   flags: RunFlags,
   context: Context,
-  run: (options: CompareOptions) => Promise<Comparison>,
+  run: (options: CompareOptions) => Promise<Comparison<PlantFeedback>>,
 ): Promise<Output> {
   const { backend, method, tolerance, actuators, refine, solver, gainMesh, set, out } = flags;
   if (out !== undefined) checkWritable(join(out, 'report.html'));
@@ -65,14 +66,17 @@ export function compareCommand(file: string | undefined, flags: RunFlags, contex
 
 export function simulateCommand(
   file: string,
-  flags: RunFlags & { feedback?: Feedback; gain?: string },
+  flags: RunFlags & { feedback?: PlantFeedback; gain?: string; controller?: string },
   context: Context,
 ): Promise<Output> {
-  const feedback = flags.feedback ?? (flags.gain === undefined ? undefined : 'riccati');
-  if (!feedback) throw badInput('simulate needs --feedback none, oblique or riccati, or a stored --gain');
+  const feedback = flags.feedback ?? (flags.gain !== undefined ? 'riccati' : flags.controller !== undefined && 'controller');
+  if (!feedback) throw badInput('simulate needs --feedback none, oblique, riccati or controller, or a stored --gain or --controller');
   const problem = loadProblem(file);
   const gain = flags.gain === undefined ? undefined : decodeGain(readBytes(flags.gain), flags.gain);
+  const controller = flags.controller === undefined ? undefined : decodeController(readBytes(flags.controller), flags.controller);
+  // The library refuses a stored file that does not go with the feedback.
+  const stored = { gain, controller };
   return runAndReport(problem, basename(file), flags, context, (options) =>
-    simulate(problem, { ...options, feedback, gain }),
+    feedback === 'controller' ? simulate(problem, { ...options, ...stored, feedback }) : simulate(problem, { ...options, ...stored, feedback }),
   );
 }

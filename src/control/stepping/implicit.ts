@@ -1,3 +1,4 @@
+import { addScaled } from '../../core/matrix.js';
 import { multiply } from '../../sparse/csr.js';
 import { addToColumn, columnDots } from '../blocks.js';
 import type { Loop } from '../controller.js';
@@ -30,6 +31,8 @@ export class ImplicitStepper implements Stepper {
   now: Stage;
   before: Stage;
   readonly inner: Stage;
+  /** A term of Eẋ that is constant over a step, such as Bu for a held input. The caller sets it, and rescales it. */
+  load?: Float64Array;
   private force: Float64Array;
   private forceBefore: Float64Array;
   private readonly innerForce: Float64Array;
@@ -81,6 +84,7 @@ export class ImplicitStepper implements Stepper {
       right[p] = Ex[p] + h * force[p];
       xInner[p] = ahead === 0 ? x[p] : x[p] + ahead * (x[p] - xInner[p]);
     }
+    if (this.load) addScaled(right, 2 * h, this.load);
     inner.time = time - (1 - GAMMA) * k;
     if (!resolvent.solve(inner.time, h, right, xInner)) return false;
     multiply(E, xInner, width, ExInner);
@@ -89,6 +93,7 @@ export class ImplicitStepper implements Stepper {
       right[p] = Ex[p] + W * k * (force[p] + innerForce[p]);
       xNext[p] = x[p] + (xInner[p] - x[p]) / GAMMA;
     }
+    if (this.load) addScaled(right, k, this.load);
     next.time = time;
     if (!resolvent.solve(time, h, right, xNext)) return false;
     multiply(E, xNext, width, ExNext);
