@@ -4,13 +4,12 @@ import type { Workspace } from '../../../dense/workspace.js';
 import { multiply } from '../../../sparse/csr.js';
 import { columnRange, normalised, sideBySide } from '../../blocks.js';
 import type { Lq } from '../../plant.js';
-import { lowestModes } from '../../spectrum.js';
+import { lowestModes, roughModes } from '../../spectrum.js';
 import { Basis, type Remainder } from './basis.js';
 import type { Group } from './directions.js';
 import { ShiftedSolver } from './shifts.js';
 
 export const FIRST_MODES = 12;
-const POWERS = 3;
 
 /** The higher shifts, as multiples of the first, in the order of their use. */
 const HIGHER = [100, 10, 1000, 30, 1e4, 300];
@@ -43,49 +42,68 @@ export class Space {
     return this.fresh.splice(0);
   }
 
-  /** The lowest modes, E⁻¹B and x₀, and some powers of F⁻¹E and of F⁻ᵀE on those two. */
-  async seed(pace: number): Promise<void> {
+  /** The lowest modes, E⁻¹B and x₀, and two powers of F⁻¹E and of F⁻ᵀE on those two. */
+  async seed(pace: number, stage = 'Reducing'): Promise<void> {
+    const report = (fraction: number): void => this.task.progress(`${stage}: first space`, fraction);
+    report(0);
     const { plant, weight, rate } = this.lq;
     const { dynamics, B, distributed } = plant;
     const { E, initial, size, bounds, A } = dynamics;
     const count = Math.max(FIRST_MODES, 'F' in weight ? weight.F.cols : 0);
-    const { values, vectors } = await lowestModes(dynamics, count, this.task);
+    const { values, vectors } = await ('F' in weight ? lowestModes : roughModes)(dynamics, count, this.task);
     const modes = columnRange(vectors, 0, Math.min(count, size));
     this.diffusive = values[Math.min(1, size - 1)];
-    this.shift = Math.max(values[Math.min(FIRST_MODES, size) - 1] + rate, 2 * (bounds.growth + rate), pace);
+    this.shift = Math.max(
+      values[Math.min(FIRST_MODES, size) - 1] / 2 + rate,
+      2 * (bounds.growth + rate),
+      pace,
+    );
+    report(0.45);
     await this.low.shift(this.shift, this.task);
+    report(0.7);
 
     const sources = normalised(sideBySide([dynamics.solveE(B), { rows: size, cols: 1, data: initial }]));
-    const images = (solver: ShiftedSolver, blocks: Matrix[]): Matrix[] =>
-      blocks.map((block, side) =>
-        normalised(solver.solve({ ...block, data: multiply(E, block.data, block.cols) }, side === 1)),
-      );
+    const images = async (solver: ShiftedSolver, blocks: Matrix[]): Promise<Matrix[]> => {
+      const solved: Matrix[] = [];
+      for (const [side, block] of blocks.entries())
+        solved.push(
+          normalised(
+            await solver.solve(
+              { ...block, data: multiply(E, block.data, block.cols) },
+              side === 1,
+              this.task,
+            ),
+          ),
+        );
+      return solved;
+    };
     const both = A.symmetric ? [sources] : [sources, sources];
-    let last = (await this.add([modes, ...images(this.low, both)])).slice(1);
-    for (let power = 2; power < POWERS; power++) last = await this.add(images(this.low, last));
-    const rough = distributed ? [] : images(await this.higher(), both);
-    await this.add([...images(this.low, last), ...rough, sources]);
+    const last = (await this.add([modes, ...(await images(this.low, both))])).slice(1);
+    report(0.85);
+    if (!distributed) await this.raise();
+    const rough = this.high ? await images(this.high, both) : [];
+    await this.add([...(await images(this.low, last)), ...rough, sources]);
   }
 
   async addModes(count: number): Promise<void> {
     await this.add([(await lowestModes(this.lq.plant.dynamics, count, this.task)).vectors]);
   }
 
-  /** The solver of the next higher shift, which finds the thin layers that the first one is slow to. */
-  async higher(): Promise<ShiftedSolver> {
+  /** Moves on to the next higher shift, which finds the thin layers that the first one is slow to. */
+  async raise(): Promise<void> {
     const { dynamics } = this.lq.plant;
     const useful = HIGHER.filter(
       (factor, i) => i === 1 || factor * this.shift < 3 * dynamics.bounds.stiffness,
     );
-    return (this.high ??= new ShiftedSolver(dynamics)).shift(
+    await (this.high ??= new ShiftedSolver(dynamics)).shift(
       useful[this.raised++ % useful.length] * this.shift,
       this.task,
     );
   }
 
   /** The errors that residuals stand for, beside what the space has. The residuals are overwritten. */
-  errorsOf(residuals: Matrix, adjoint: boolean, solver = this.low): Promise<Remainder> {
-    return this.basis.remainder(solver.solve(residuals, adjoint));
+  async errorsOf(residuals: Matrix, adjoint: boolean, raised = false): Promise<Remainder> {
+    return this.basis.remainder(await (raised ? this.high! : this.low).solve(residuals, adjoint, this.task));
   }
 
   /** Gives the new vectors of each group. */
