@@ -50,10 +50,8 @@ async function solve(
 ): Promise<Solution> {
   const start = performance.now();
   const frames = clamp(Math.floor(FRAME_VALUES / nodes), 5, 161);
-  // A dropped file may have sensors, and the page has no place for a controller's run.
-  const problem: Problem & { sensors?: unknown } = { ...loadedProblem(draft) };
-  delete problem.sensors;
-  const comparison = await compare(problem as Problem, {
+  // The page has no place for a controller's run, and without sensors there is none.
+  const comparison = await compare({ ...loadedProblem(draft), sensors: undefined }, {
     ...options,
     backend: choice,
     method: draft.method,
@@ -61,7 +59,7 @@ async function solve(
     frames,
     gainFrames: Math.ceil(frames / 4),
   });
-  return { comparison, seconds: (performance.now() - start) / 1000, choice, devices: await devices() };
+  return { comparison: comparison as Comparison, seconds: (performance.now() - start) / 1000, choice, devices: await devices() };
 }
 
 export const jobs = {

@@ -35,7 +35,7 @@ type Settings = Pick<GainSettings, 'backend' | 'solver'>;
 const ALWAYS_WHOLE = 64;
 const WHOLE_AT_LAST = 200;
 
-const PROJECTIONS = 3;
+const PROJECTIONS = 4;
 
 /** A Riccati solution of this strain has a mode that is barely within reach or sight. */
 const STRAINED = 1e6;
@@ -75,7 +75,7 @@ async function search(
     const model: Model =
       !projected || round === PROJECTIONS
         ? wholeModel(lq, pace)
-        : await (round === 0 ? projected.first() : projected.better(draft && { model: draft.sampled.model, bases: draft.bases }));
+        : await (round === 0 ? projected.first() : projected.better(draft && { model: draft.sampled.model, bases: draft.bases }, round > 1 || !draft));
     if (round === 0) {
       const suited = suitedSample(dynamics, model, Math.max(pace, observerRate));
       onSuited(suited);
@@ -93,6 +93,8 @@ async function search(
       if (isFinal) break;
       continue;
     }
+    // The first space is right to some percent only. Its draft shows what it lacks, for less than a measurement costs.
+    if (projected && round === 0) continue;
     const orders = new OrderSearch(lq, draft, request, exact.task);
     const measured = await (order === undefined ? orders.least() : orders.fixed(order));
     if (measured) found = { ...measured, sampled };

@@ -45,7 +45,7 @@ export class ProjectedModels {
   /** The sensors enter smoothed. A point's own spike would make the observer depend on the size of the cells. */
   async first(): Promise<Model> {
     const { space, lq } = this;
-    await space.seed(this.equation.pace);
+    await space.seed(this.equation.pace, 'Controller');
     let loads = transpose(lq.plant.C);
     for (let power = 0; power < POWERS && loads.cols > 0; power++) {
       const added = await this.add(await space.errorsOf(normalised(loads), true));
@@ -54,8 +54,8 @@ export class ProjectedModels {
     return this.model();
   }
 
-  /** With more modes, thinner layers, and what the directions that `last` found to matter leave unsolved. */
-  async better(last?: { model: Model; bases: Bases }): Promise<Model> {
+  /** With what the directions that `last` found to matter leave unsolved. A wider one has more modes and thinner layers. */
+  async better(last: { model: Model; bases: Bases } | undefined, isWider: boolean): Promise<Model> {
     const { space, projection, equation, lq } = this;
     const { dynamics, B, C } = lq.plant;
     if (last) {
@@ -74,9 +74,10 @@ export class ProjectedModels {
       const residuals = [await residualsOf(equation, parts, snapshots, false), await residualsOf(equation, parts, snapshots, true)];
       for (const [side, block] of residuals.entries()) await this.add(await space.errorsOf(block, side === 1), ADDED);
     }
-    const high = await space.higher();
-    await this.add(await space.errorsOf(normalised(scaled(B, 1)), false, high));
-    await this.add(await space.errorsOf(normalised(transpose(C)), true, high));
+    if (!isWider) return this.model();
+    await space.raise();
+    await this.add(await space.errorsOf(normalised(scaled(B, 1)), false, true));
+    await this.add(await space.errorsOf(normalised(transpose(C)), true, true));
     await space.addModes((this.modes *= 3));
     return this.model();
   }
