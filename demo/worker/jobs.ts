@@ -51,15 +51,23 @@ async function solve(
   const start = performance.now();
   const frames = clamp(Math.floor(FRAME_VALUES / nodes), 5, 161);
   // The page has no place for a controller's run, and without sensors there is none.
-  const comparison = await compare({ ...loadedProblem(draft), sensors: undefined }, {
-    ...options,
-    backend: choice,
-    method: draft.method,
-    gainMesh: draft.gainMesh,
-    frames,
-    gainFrames: Math.ceil(frames / 4),
-  });
-  return { comparison: comparison as Comparison, seconds: (performance.now() - start) / 1000, choice, devices: await devices() };
+  const comparison = await compare(
+    { ...loadedProblem(draft), sensors: undefined },
+    {
+      ...options,
+      backend: choice,
+      method: draft.method,
+      gainMesh: draft.gainMesh,
+      frames,
+      gainFrames: Math.ceil(frames / 4),
+    },
+  );
+  return {
+    comparison: comparison as Comparison,
+    seconds: (performance.now() - start) / 1000,
+    choice,
+    devices: await devices(),
+  };
 }
 
 export const jobs = {

@@ -119,13 +119,16 @@ async function runFeedbacks(
       if (!feedbacks.includes('controller')) continue;
       const [own, stored] = [gainMesh === 'fine' ? level : await study.level(0), options.controller];
       for (const placement of placements) {
-        if (feedbacks.length === 1) runs.push(await controllers.run(level, placement, stored ? { stored } : { own }, plan));
+        if (feedbacks.length === 1)
+          runs.push(await controllers.run(level, placement, stored ? { stored } : { own }, plan));
         else if (hasSensors(setup)) runs.push(await controllers.runIfAvailable(level, placement, own, plan));
       }
     }
     const unused = ['simulation.noise', 'simulation.limits'].filter((key) => setup.gives(key));
     if (unused.length > 0 && runs.some(({ feedback }) => feedback === 'oblique' || feedback === 'riccati'))
-      task.notice(`Only a controller's run has ${unused.join(' and ')}: the feedbacks that read the whole state run without.`);
+      task.notice(
+        `Only a controller's run has ${unused.join(' and ')}: the feedbacks that read the whole state run without.`,
+      );
     const [rate, lambda, until] = [
       await study.rate(),
       await study.lambda(placements[0]),
@@ -146,21 +149,33 @@ export function compare(problem: Problem, options?: CompareOptions): Promise<Com
 export function compare(problem: PlantProblem, options?: CompareOptions): Promise<Comparison<PlantFeedback>>;
 /** `ReturnType` and `Parameters` read the last signature, which is therefore that of the paper's equation. */
 export function compare(problem: Problem, options?: CompareOptions): Promise<Comparison>;
-export function compare(problem: PlantProblem, options: CompareOptions = {}): Promise<Comparison<PlantFeedback>> {
+export function compare(
+  problem: PlantProblem,
+  options: CompareOptions = {},
+): Promise<Comparison<PlantFeedback>> {
   return runFeedbacks(problem, options, ['none', 'oblique', 'riccati', 'controller'], []);
 }
 
 /** Runs the controller that reads the sensors. If none can be designed, that is an error. */
-export function simulate(problem: PlantProblem, options: SimulateControllerOptions): Promise<Comparison<'controller'>>;
+export function simulate(
+  problem: PlantProblem,
+  options: SimulateControllerOptions,
+): Promise<Comparison<'controller'>>;
 /** Runs one feedback. If it is unavailable, that is an error: `singular` for the oblique one, else `not-stabilizable`. */
 export function simulate(problem: PlantProblem, options: SimulateOptions): Promise<Comparison>;
 export async function simulate(
   problem: PlantProblem,
   options: CompareOptions & { feedback: PlantFeedback; gain?: Gain; controller?: SampledController },
 ): Promise<Comparison<PlantFeedback>> {
-  const feedback = oneOf('feedback', options?.feedback ?? 'missing', ['none', 'oblique', 'riccati', 'controller']);
+  const feedback = oneOf('feedback', options?.feedback ?? 'missing', [
+    'none',
+    'oblique',
+    'riccati',
+    'controller',
+  ]);
   if (options.controller !== undefined) {
-    if (feedback !== 'controller') throw badInput('a stored controller goes only with the controller feedback', 'controller');
+    if (feedback !== 'controller')
+      throw badInput('a stored controller goes only with the controller feedback', 'controller');
     checkController(options.controller);
   }
   if (options.gain !== undefined && feedback !== 'riccati')

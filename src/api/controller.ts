@@ -36,7 +36,10 @@ export interface ControllerResult extends Provenance {
 }
 
 /** A small discrete controller that reads the problem's sensors. Its decay rate is checked on the full plant. */
-export async function designController(problem: PlantProblem, options: ControllerOptions = {}): Promise<ControllerResult> {
+export async function designController(
+  problem: PlantProblem,
+  options: ControllerOptions = {},
+): Promise<ControllerResult> {
   const { study, refine, placement } = single(await prepare(problem, options, ['order']), 'a controller');
   const asked = options.order === undefined ? undefined : wholeNumber('order', options.order, 1);
   return located(study.setup, async () => {

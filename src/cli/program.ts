@@ -103,13 +103,21 @@ export function createProgram(run: Runner): Command {
       .option('--json', 'print one JSON document and nothing else');
 
   withRunFlags(
-    add('compare [problem]', "run the free system and both feedbacks; with no file, the paper's experiment"),
+    add(
+      'compare [problem]',
+      "run the free system, both feedbacks and any controller; with no file, the paper's experiment",
+    ),
   ).action((file, flags) =>
     run(async (context) => (await import('./commands/runs.js')).compareCommand(file, flags, context)),
   );
   withRunFlags(add('simulate <problem>', 'run one feedback'))
     .addOption(
-      choice('--feedback <name>', 'which one; riccati if --gain is given', ['none', 'oblique', 'riccati', 'controller']),
+      choice('--feedback <name>', 'which one; riccati if --gain is given', [
+        'none',
+        'oblique',
+        'riccati',
+        'controller',
+      ]),
     )
     .option('--controller <file>', 'use a stored controller, .npz, .mat or .json')
     .option('--gain <file>', 'use a stored gain, .npz or .mat')
@@ -121,12 +129,25 @@ export function createProgram(run: Runner): Command {
     .action((file, flags) =>
       run(async (context) => (await import('./commands/gain.js')).gainCommand(file, flags, context)),
     );
-  withPlantFlags(withBackend(add('controller <problem>', 'design, verify and store a controller that reads the sensors')))
-    .addOption(choice('--solver <name>', 'design on the whole plant, or on a projection; default auto, by size', ['auto', 'dense', 'reduced']))
+  withPlantFlags(
+    withBackend(add('controller <problem>', 'design, verify and store a controller that reads the sensors')),
+  )
+    .addOption(
+      choice('--solver <name>', 'design on the whole plant, or on a projection; default auto, by size', [
+        'auto',
+        'dense',
+        'reduced',
+      ]),
+    )
     .option('--order <size>', 'the size of its state; by default the least that does well', count)
-    .option('--out <file>', 'an .npz, .mat or .json file, or a C header .h; default controller.npz, or the next free name')
+    .option(
+      '--out <file>',
+      'an .npz, .mat or .json file, or a C header .h; default controller.npz, or the next free name',
+    )
     .action((file, flags) =>
-      run(async (context) => (await import('./commands/controller.js')).controllerCommand(file, flags, context)),
+      run(async (context) =>
+        (await import('./commands/controller.js')).controllerCommand(file, flags, context),
+      ),
     );
   withPlantFlags(withBackend(add('export <problem>', "store the plant's matrices, for other programs")))
     .option('--at <time>', 'the time at which A is taken, such as pi/12; default 0')

@@ -27,7 +27,8 @@ export function describeSolver({ solver, method, basisSize, errorEstimate }: Gai
 function remarks(run: Run): string[] {
   const name = `${labels[run.feedback]}, ${run.actuators} actuator${run.actuators === 1 ? '' : 's'}`;
   if (run.reason) return [`${name}: ${run.reason}.`];
-  if (run.sampleTime) return [`${name}: order ${run.order}, a sample every ${plainFigure(run.sampleTime, 6)}.`];
+  if (run.sampleTime)
+    return [`${name}: order ${run.order}, a sample every ${plainFigure(run.sampleTime, 6)}.`];
   if (run.gain?.solver === 'reduced') return [`${name}: ${describeSolver(run.gain)}.`];
   if (run.gain?.method !== 'newton' || run.gain.history.length === 0) return [];
   return [

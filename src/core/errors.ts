@@ -40,7 +40,14 @@ export function hasCode(error: unknown, ...codes: ControllerErrorCode[]): error 
 
 /** Whether a method failed on its numbers, so that another method or more precision may yet succeed. */
 export function isBreakdown(error: unknown): error is RiccatiError {
-  return hasCode(error, 'not-stabilizable', 'not-detectable', 'no-stabilizing-solution', 'singular', 'not-converged');
+  return hasCode(
+    error,
+    'not-stabilizable',
+    'not-detectable',
+    'no-stabilizing-solution',
+    'singular',
+    'not-converged',
+  );
 }
 
 /** The result of an attempt, or nothing if it breaks down. Other errors pass. */

@@ -24,7 +24,9 @@ function literal(text: string): string {
 const number = (value: number): string => value.toExponential();
 
 function table(schedule: Schedule): string {
-  const matrices = schedule.map((rows) => `  {${rows.map((row) => `{${row.map(number).join(', ')}}`).join(',\n   ')}}`);
+  const matrices = schedule.map(
+    (rows) => `  {${rows.map((row) => `{${row.map(number).join(', ')}}`).join(',\n   ')}}`,
+  );
   return `{\n${matrices.join(',\n')}\n}`;
 }
 
@@ -34,7 +36,10 @@ export function controllerHeader(controller: SampledController, name: string): s
   const P = p.toUpperCase();
   const names = (kind: 'sensor' | 'input', count: number, vector: string): string => {
     const given = controller.channels?.[`${kind}s`];
-    const lines = Array.from({ length: count }, (_, i) => `    ${literal(String(given?.[i] ?? `${kind} ${i + 1}`))}, /* ${vector}[${i}] */`);
+    const lines = Array.from(
+      { length: count },
+      (_, i) => `    ${literal(String(given?.[i] ?? `${kind} ${i + 1}`))}, /* ${vector}[${i}] */`,
+    );
     return `static inline const char *${p}_${kind}_name(int index) {
   static const char *const names[] = {
 ${lines.join('\n')}

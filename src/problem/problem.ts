@@ -164,7 +164,10 @@ export interface PlantProblem<Scalar = Quantity> {
     /** How many times the mesh is refined. Default 0. */
     readonly refine?: Scalar;
     /** Where a controller's inputs are clipped: one value for all actuators, or one for each. They include 0. */
-    readonly limits?: { readonly min?: Scalar | readonly Scalar[]; readonly max?: Scalar | readonly Scalar[] };
+    readonly limits?: {
+      readonly min?: Scalar | readonly Scalar[];
+      readonly max?: Scalar | readonly Scalar[];
+    };
     /** The standard deviation of a controller's readings: one for all sensors, or one for each. Default 0. */
     readonly noise?: Scalar | readonly Scalar[];
     /** The seed of that noise. Default 0. */

@@ -36,8 +36,16 @@ const notNegative = quantity('0 or a positive number', z.nonnegative());
 const share = quantity('a number above 0 and at most 1', z.positive(), z.maximum(1));
 const counting = quantity('a whole number, 1 or more', z.multipleOf(1), z.minimum(1));
 const whole = quantity('a whole number, 0 or more', z.multipleOf(1), z.minimum(0));
-const notPositive = quantity('0 or a negative number, since inputs are deviations from an operating point', z.nonpositive());
-const seed = quantity('a whole number from 0 to 4294967295', z.multipleOf(1), z.minimum(0), z.maximum(2 ** 32 - 1));
+const notPositive = quantity(
+  '0 or a negative number, since inputs are deviations from an operating point',
+  z.nonpositive(),
+);
+const seed = quantity(
+  'a whole number from 0 to 4294967295',
+  z.multipleOf(1),
+  z.minimum(0),
+  z.maximum(2 ** 32 - 1),
+);
 
 /** Unlike a quantity it may vary in space and time, and in a program it may be a function. */
 export const coefficient = z.union([z.number(), z.string()]);
@@ -120,8 +128,14 @@ const oblique = z.strictObject({
 });
 
 const inputLimits = z.strictObject({
-  min: optional(z.union([notPositive, listOf(notPositive)]), 'The least input: one, or one for each actuator'),
-  max: optional(z.union([notNegative, listOf(notNegative)]), 'The largest input: one, or one for each actuator'),
+  min: optional(
+    z.union([notPositive, listOf(notPositive)]),
+    'The least input: one, or one for each actuator',
+  ),
+  max: optional(
+    z.union([notNegative, listOf(notNegative)]),
+    'The largest input: one, or one for each actuator',
+  ),
 });
 
 const simulation = z.strictObject({
@@ -133,7 +147,10 @@ const simulation = z.strictObject({
   scheme: optional(z.enum(['cnab', 'implicit']), "cnab is the paper's time scheme; implicit is L-stable"),
   refine: optional(whole, 'How many times the mesh is refined', defaults.simulation.refine),
   limits: optional(inputLimits, "Where a controller's inputs are clipped, such as {min: -5, max: 5}"),
-  noise: optional(z.union([notNegative, listOf(notNegative)]), "The standard deviation of a controller's readings: one, or one for each sensor"),
+  noise: optional(
+    z.union([notNegative, listOf(notNegative)]),
+    "The standard deviation of a controller's readings: one, or one for each sensor",
+  ),
   seed: optional(seed, 'The seed of that noise', 0),
 });
 

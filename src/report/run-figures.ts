@@ -121,7 +121,8 @@ export function inputFigure(run: Run): Figure {
 export function readingFigure(run: Run): Figure | undefined {
   const { times, readings } = run.details;
   if (!readings) return undefined;
-  const which = readings.cols > MOST_COLOURS ? `The ${STRONGEST} with the highest peaks` : 'A line for each sensor';
+  const which =
+    readings.cols > MOST_COLOURS ? `The ${STRONGEST} with the highest peaks` : 'A line for each sensor';
   return timeFigure(
     {
       name: `readings-${fileStem(run)}`,

@@ -98,7 +98,9 @@ function row(run: Run, columns: readonly Column[], asked: number): string {
       element('span', { class: 'swatch', style: `background:${colour}` }),
       escape(name),
     ),
-    textElement('td', isOfLinearLoop(run) ? `${verdict} if linear` : verdict, { class: `verdict ${TONES[verdict]}` }),
+    textElement('td', isOfLinearLoop(run) ? `${verdict} if linear` : verdict, {
+      class: `verdict ${TONES[verdict]}`,
+    }),
     ...numbers,
   );
 }

@@ -9,7 +9,9 @@ const point = (coordinates: readonly number[]): string =>
 function nameOf(site: Site, index: number): string {
   if ('group' in site) return site.group.name;
   if ('point' in site) return `point ${point(site.point)}`;
-  return 'box' in site ? `box ${point(site.box.from)} to ${point(site.box.to)}` : `shape of input ${index + 1}`;
+  return 'box' in site
+    ? `box ${point(site.box.from)} to ${point(site.box.to)}`
+    : `shape of input ${index + 1}`;
 }
 
 /** What each reading and each input is, in words. */

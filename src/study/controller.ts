@@ -28,7 +28,10 @@ function sensedPlant(level: Level, actuators: Actuators): SensedPlant {
   const { B, C, dynamics, distributed } = level.install(actuators).plant;
   if (C) return { B, C, dynamics, distributed };
   throw level.discretisation
-    ? badInput('is missing, and a controller reads sensors: add some, such as sensors: {points: [[…]]}', 'sensors')
+    ? badInput(
+        'is missing, and a controller reads sensors: add some, such as sensors: {points: [[…]]}',
+        'sensors',
+      )
     : badInput('has no C, and a controller reads sensors: add C, with a row for each', 'matrices');
 }
 
@@ -42,7 +45,10 @@ export function conditionsOf({ simulation }: Setup, { B, C }: Pick<SensedPlant, 
   };
   const { noise = 0, seed = 0, limits: { min = -Infinity, max = Infinity } = {} } = simulation;
   const sizes = each('noise', noise, C.rows, 'sensor');
-  const range = { min: each('limits.min', min, B.cols, 'actuator'), max: each('limits.max', max, B.cols, 'actuator') };
+  const range = {
+    min: each('limits.min', min, B.cols, 'actuator'),
+    max: each('limits.max', max, B.cols, 'actuator'),
+  };
   return {
     ...(sizes.some((size) => size > 0) && { noise: { sizes, seed } }),
     ...([...range.min, ...range.max].some(Number.isFinite) && { limits: range }),
@@ -66,19 +72,30 @@ export class Controllers {
   }
 
   /** What an engineer asks of a design: the linear loop's cost over the problem's run, and the margins. */
-  async figures(level: Level, actuators: Actuators): Promise<{ cost: number; until: number; margins: Margins }> {
+  async figures(
+    level: Level,
+    actuators: Actuators,
+  ): Promise<{ cost: number; until: number; margins: Margins }> {
     const { study } = this;
     const design = await this.design(level, actuators);
     const [plant, { prices }] = [sensedPlant(level, actuators), level.install(actuators)];
     const course = await this.course(level, await study.until(actuators), 0);
     const entrant = { plant, controller: design.controller, prices, leastRate: course.pace };
     const { result: cost, rough } = await sampledCost(course, entrant, design.decay.rate, study.task);
-    if (rough) study.task.notice("The controller's cost is approximate: it did not settle within the limit on time steps.");
+    if (rough)
+      study.task.notice(
+        "The controller's cost is approximate: it did not settle within the limit on time steps.",
+      );
     return { cost, until: course.until, margins: await marginsOf(plant, design, course.pace, study.task) };
   }
 
   /** The run of a stored controller, or of the one designed on `own`. */
-  async run(level: Level, actuators: Actuators, source: { own: Level } | { stored: SampledController }, plan: RunPlan): Promise<Run> {
+  async run(
+    level: Level,
+    actuators: Actuators,
+    source: { own: Level } | { stored: SampledController },
+    plan: RunPlan,
+  ): Promise<Run> {
     const { setup, task } = this.study;
     const [plant, installation] = [sensedPlant(level, actuators), level.install(actuators)];
     const conditions = conditionsOf(setup, plant);
@@ -88,13 +105,20 @@ export class Controllers {
     const course = await this.course(level, plan.until, plan.frames);
     const isOwn = 'own' in source && source.own === level;
     let decay: Decay | undefined = isOwn ? design!.decay : undefined;
-    if (level.dynamics.time.kind !== 'horizon') decay ??= await sampledDecay({ plant, controller }, course.pace, task);
-    const standard = { stable: decay && decay.rate > 0 && !decay.neutral, leastRate: Math.min(course.pace, 1 / plan.until) };
+    if (level.dynamics.time.kind !== 'horizon')
+      decay ??= await sampledDecay({ plant, controller }, course.pace, task);
+    const standard = {
+      stable: decay && decay.rate > 0 && !decay.neutral,
+      leastRate: Math.min(course.pace, 1 / plan.until),
+    };
     const entrant = { plant, controller, prices: installation.prices, ...conditions, ...standard };
     const { result: trajectory, rough } = await sampledRun(course, entrant, task);
 
     const candidate: Candidate = { feedback: 'controller', installation, loop: undefined };
-    const outcome = { decay, checked: { trajectory, rough, scheme: 'implicit' as const, trueRate: trajectory.observedRate } };
+    const outcome = {
+      decay,
+      checked: { trajectory, rough, scheme: 'implicit' as const, trueRate: trajectory.observedRate },
+    };
     const { details, ...run } = toRun(level, candidate, outcome, plan);
     const result: Run = {
       ...run,
@@ -108,9 +132,13 @@ export class Controllers {
     for (const notice of noticesOf(level, candidate, outcome, result, course.rate)) task.notice(notice);
     const beyond = [conditions.noise && 'noise', conditions.limits && 'limits'].filter(Boolean).join(' and ');
     if (beyond && decay)
-      task.notice(`The controller's verdict and rate are those of the linear loop, without the ${beyond}. Its costs and norms are those of the run with the ${beyond}.`);
+      task.notice(
+        `The controller's verdict and rate are those of the linear loop, without the ${beyond}. Its costs and norms are those of the run with the ${beyond}.`,
+      );
     if (design && decay && !isOwn && !reachesRate(decay.rate, course.rate))
-      task.notice(`The controller's mesh is too coarse for refinement ${level.refine}: the rate is ${formatRate(decay.rate)}, short of the ${formatRate(course.rate)} asked for. Run with --gain-mesh fine.`);
+      task.notice(
+        `The controller's mesh is too coarse for refinement ${level.refine}: the rate is ${formatRate(decay.rate)}, short of the ${formatRate(course.rate)} asked for. Run with --gain-mesh fine.`,
+      );
     return result;
   }
 
@@ -144,11 +172,20 @@ export class Controllers {
       );
     checkLimit(order ?? 1, limits.controllerOrder, 'the order', 'controller.order');
     const lq = { ...(await study.lq(level, actuators)), plant };
-    const request = { rate: lq.rate, observerRate: observerRate ?? lq.rate, pace: await study.pace(), noise, sample, order };
+    const request = {
+      rate: lq.rate,
+      observerRate: observerRate ?? lq.rate,
+      pace: await study.pace(),
+      noise,
+      sample,
+      order,
+    };
     const design = await designObserver(lq, request, study.settings, study.task);
     const used = design.observer[0].A.rows;
     if (order !== undefined && used < order)
-      study.task.notice(`The controller has use for only ${used} of its ${order} numbers of state, and the others stay at zero.`);
+      study.task.notice(
+        `The controller has use for only ${used} of its ${order} numbers of state, and the others stay at zero.`,
+      );
     return { ...design, controller: { ...design.controller, channels: channelsOf(level, actuators) } };
   }
 }
@@ -156,6 +193,11 @@ export class Controllers {
 function fitting(controller: SampledController, { B, C }: SensedPlant): SampledController {
   const { sensors, inputs } = shapeOf(controller);
   if (sensors === C.rows && inputs === B.cols) return controller;
-  const [own, given] = [[sensors, inputs], [C.rows, B.cols]].map(([p, m]) => `${counted(p, 'sensor')} and ${counted(m, 'actuator')}`);
-  throw badInput(`the controller is for ${own}, and this problem has ${given}: design one for it with riccati controller`);
+  const [own, given] = [
+    [sensors, inputs],
+    [C.rows, B.cols],
+  ].map(([p, m]) => `${counted(p, 'sensor')} and ${counted(m, 'actuator')}`);
+  throw badInput(
+    `the controller is for ${own}, and this problem has ${given}: design one for it with riccati controller`,
+  );
 }

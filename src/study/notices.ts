@@ -14,7 +14,8 @@ function nameOf({ feedback, installation }: Candidate, { refine }: Level): strin
   const mesh = refine > 0 ? ` at refinement ${refine}` : '';
   if (!installation) return `the free system${mesh}`;
   const count = installation.prices.length;
-  const kind = feedback === 'controller' ? feedback : `${feedback === 'riccati' ? 'Riccati' : 'oblique'} feedback`;
+  const kind =
+    feedback === 'controller' ? feedback : `${feedback === 'riccati' ? 'Riccati' : 'oblique'} feedback`;
   return `the ${kind} with ${count} actuator${count === 1 ? '' : 's'}${mesh}`;
 }
 
@@ -61,7 +62,13 @@ export function noticesOf(
       'The initial state is rough for this time step, so the first step was damped to keep it from ringing.',
     );
   const growth = (run.peakNorm ?? 0) / run.details.norms[0];
-  if (run.feedback === 'controller' && run.status === 'stable' && !run.noisy && !run.limited && growth > SUSPECT_PEAK)
+  if (
+    run.feedback === 'controller' &&
+    run.status === 'stable' &&
+    !run.noisy &&
+    !run.limited &&
+    growth > SUSPECT_PEAK
+  )
     notices.push(
       `Under ${name} the state first grows ${growth.toExponential(0)} times: a mode is barely within reach or sight, or the samples are far apart. Add or move sensors or actuators, or shorten controller.sample.`,
     );

@@ -16,7 +16,11 @@ function margin(rate: number): string {
   return rate > 0 ? formatRate(rate) : `${Number.isFinite(rate) ? `${formatRate(rate)}, ` : ''}UNSTABLE`;
 }
 
-export async function controllerCommand(file: string, flags: ControllerFlags, context: Context): Promise<Output> {
+export async function controllerCommand(
+  file: string,
+  flags: ControllerFlags,
+  context: Context,
+): Promise<Output> {
   const { backend, solver, order, out = freeName('controller', '.npz') } = flags;
   const format = controllerFormat(out);
   checkWritable(out);
@@ -28,9 +32,15 @@ export async function controllerCommand(file: string, flags: ControllerFlags, co
   const where = margins.on === 'plant' ? '' : ', on the projected plant';
   const rows = [
     ['Stored in', out],
-    ['Controller', `order ${result.order}, from ${counted(sensors, 'sensor')} to ${counted(inputs, 'actuator')}`],
+    [
+      'Controller',
+      `order ${result.order}, from ${counted(sensors, 'sensor')} to ${counted(inputs, 'actuator')}`,
+    ],
     ['Sample time', plainFigure(result.sampleTime, 6) + (samples > 1 ? `, ${samples} in a period` : '')],
-    ['Decay rate', `${formatRate(result.rate)}, measured on the full plant of ${counted(result.unknowns, 'unknown')}; ${formatRate(settings.rate)} was asked for`],
+    [
+      'Decay rate',
+      `${formatRate(result.rate)}, measured on the full plant of ${counted(result.unknowns, 'unknown')}; ${formatRate(settings.rate)} was asked for`,
+    ],
     ['  a sample late', margin(margins.delayed) + where],
     ['  inputs halved', margin(margins.halved) + where],
     ['  inputs doubled', margin(margins.doubled) + where],

@@ -69,14 +69,23 @@ export function simulateCommand(
   flags: RunFlags & { feedback?: PlantFeedback; gain?: string; controller?: string },
   context: Context,
 ): Promise<Output> {
-  const feedback = flags.feedback ?? (flags.gain !== undefined ? 'riccati' : flags.controller !== undefined && 'controller');
-  if (!feedback) throw badInput('simulate needs --feedback none, oblique, riccati or controller, or a stored --gain or --controller');
+  const feedback =
+    flags.feedback ?? (flags.gain !== undefined ? 'riccati' : flags.controller !== undefined && 'controller');
+  if (!feedback)
+    throw badInput(
+      'simulate needs --feedback none, oblique, riccati or controller, or a stored --gain or --controller',
+    );
   const problem = loadProblem(file);
   const gain = flags.gain === undefined ? undefined : decodeGain(readBytes(flags.gain), flags.gain);
-  const controller = flags.controller === undefined ? undefined : decodeController(readBytes(flags.controller), flags.controller);
+  const controller =
+    flags.controller === undefined
+      ? undefined
+      : decodeController(readBytes(flags.controller), flags.controller);
   // The library refuses a stored file that does not go with the feedback.
   const stored = { gain, controller };
   return runAndReport(problem, basename(file), flags, context, (options) =>
-    feedback === 'controller' ? simulate(problem, { ...options, ...stored, feedback }) : simulate(problem, { ...options, ...stored, feedback }),
+    feedback === 'controller'
+      ? simulate(problem, { ...options, ...stored, feedback })
+      : simulate(problem, { ...options, ...stored, feedback }),
   );
 }

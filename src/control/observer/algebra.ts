@@ -18,7 +18,10 @@ export function plus(A: Matrix, B: Matrix, alpha = 1): Matrix {
 
 /** The matrices one above the other. */
 export function stacked(...blocks: Matrix[]): Matrix {
-  const result = zeros(blocks.reduce((sum, { rows }) => sum + rows, 0), blocks[0].cols);
+  const result = zeros(
+    blocks.reduce((sum, { rows }) => sum + rows, 0),
+    blocks[0].cols,
+  );
   blocks.reduce((first, { data }) => (result.data.set(data, first), first + data.length), 0);
   return result;
 }

@@ -38,23 +38,41 @@ async function meanRoot(steps: number, stage: Stage, task: Task): Promise<Matrix
   return fromFunction(sum.rows, kept.length, (i, j) => V.get(i, kept[j]) * Math.sqrt(values[kept[j]]));
 }
 
-/** Balances e^(μ̄h)(A − BK), with the input L and the outputs K and C, each over its size. */
-export async function balance(sampled: SampledModel, { K, L }: Gains, rate: number, task: Task): Promise<Bases> {
+/** Balances e^(rate·h)(A − BK), with the input L and the outputs K and C, each over its size. */
+export async function balance(
+  sampled: SampledModel,
+  { K, L }: Gains,
+  rate: number,
+  task: Task,
+): Promise<Bases> {
   const { model, whole, sampleTime } = sampled;
   const n = whole.length;
-  const loop = (j: number): Matrix => scaled(plus(whole[j].A, times(whole[j].B, K[j]), -1), Math.exp(rate * sampleTime));
+  const loop = (j: number): Matrix =>
+    scaled(plus(whole[j].A, times(whole[j].B, K[j]), -1), Math.exp(rate * sampleTime));
   const largest = K.reduce((most, { data }) => Math.max(most, norm(data)), 0) || 1;
   const C = scaled(model.C, 1 / (norm(model.C.data) || 1));
   const shown = await meanRoot(n, (j) => ({ A: loop(j), G: stacked(scaled(K[j], 1 / largest), C) }), task);
-  const excited = await meanRoot(n, (j) => ({ A: transpose(loop(n - 1 - j)), G: transpose(L[n - 1 - j]) }), task);
+  const excited = await meanRoot(
+    n,
+    (j) => ({ A: transpose(loop(n - 1 - j)), G: transpose(L[n - 1 - j]) }),
+    task,
+  );
   const none = zeros(shown.rows, 0);
   if (shown.cols === 0 || excited.cols === 0) return { left: none, right: none, values: [] };
-  const svd = new SingularValueDecomposition(toSmall(times(transpose(shown), excited)), { autoTranspose: true });
+  const svd = new SingularValueDecomposition(toSmall(times(transpose(shown), excited)), {
+    autoTranspose: true,
+  });
   const values = svd.diagonal.filter((value) => value > LEAST_VALUE * svd.diagonal[0]);
   const left = times(shown, columnRange(fromSmall(svd.leftSingularVectors), 0, values.length));
   const right = times(excited, columnRange(fromSmall(svd.rightSingularVectors), 0, values.length));
   const lengths = columnDots(right.data, right.data, right.cols).map(Math.sqrt);
-  scaleColumns(right.data, lengths.map((length) => 1 / length));
-  scaleColumns(left.data, lengths.map((length, j) => length / values[j]));
+  scaleColumns(
+    right.data,
+    lengths.map((length) => 1 / length),
+  );
+  scaleColumns(
+    left.data,
+    lengths.map((length, j) => length / values[j]),
+  );
   return { left, right, values };
 }

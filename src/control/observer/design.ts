@@ -33,7 +33,7 @@ type Settings = Pick<GainSettings, 'backend' | 'solver'>;
 
 /** Up to this many unknowns the plant is its own model at once, and up to that many where its projections fail. */
 const ALWAYS_WHOLE = 64;
-const WHOLE_AT_LAST = 200;
+const WHOLE_AT_LAST = { varying: 200, constant: 500 };
 
 const PROJECTIONS = 4;
 
@@ -68,14 +68,21 @@ async function search(
   const isWhole = solver === 'dense' || (solver === 'auto' && dynamics.size <= ALWAYS_WHOLE);
   if (isWhole) checkDenseMemory(dynamics.size, exact.backend, true, USE_REDUCED);
   const projected = isWhole ? undefined : new ProjectedModels(fast, lq, pace);
-  const rounds = isWhole ? 1 : PROJECTIONS + Number(solver === 'auto' && dynamics.size <= WHOLE_AT_LAST);
+  const endsWhole =
+    solver === 'auto' && dynamics.size <= WHOLE_AT_LAST[dynamics.A.varies ? 'varying' : 'constant'];
+  const rounds = isWhole ? 1 : PROJECTIONS + Number(endsWhole);
   let [draft, found, failure]: [Draft?, Found?, RiccatiError?] = [];
   let sampleTime = request.sample;
   for (let round = 0; round < rounds; round++) {
     const model: Model =
       !projected || round === PROJECTIONS
         ? wholeModel(lq, pace)
-        : await (round === 0 ? projected.first() : projected.better(draft && { model: draft.sampled.model, bases: draft.bases }, round > 1 || !draft));
+        : await (round === 0
+            ? projected.first()
+            : projected.better(
+                draft && { model: draft.sampled.model, bases: draft.bases },
+                round > 1 || !draft,
+              ));
     if (round === 0) {
       const suited = suitedSample(dynamics, model, Math.max(pace, observerRate));
       onSuited(suited);
@@ -87,15 +94,14 @@ async function search(
       draft = { sampled, gains, bases: await balance(sampled, gains, rate, exact.task) };
     } catch (error) {
       if (!isBreakdown(error) || fast !== exact) throw error;
-      // More modes may bring a hidden one into reach or sight. If they have not, still more will not.
-      const isFinal = failure !== undefined && !draft && rounds === PROJECTIONS;
       [draft, failure] = [undefined, error];
-      if (isFinal) break;
+      // More modes may bring a hidden one into reach or sight. If twice they have not, the widest space is spared.
+      if (round === PROJECTIONS - 2) round++;
       continue;
     }
     // The first space is right to some percent only. Its draft shows what it lacks, for less than a measurement costs.
     if (projected && round === 0) continue;
-    const orders = new OrderSearch(lq, draft, request, exact.task);
+    const orders = await OrderSearch.create(lq, draft, request, exact.task);
     const measured = await (order === undefined ? orders.least() : orders.fixed(order));
     if (measured) found = { ...measured, sampled };
     if (measured?.isForetold) break;
@@ -129,7 +135,8 @@ export async function designObserver(
     if (!isBreakdown(error) || !(request.sample! > 1.5 * suited)) throw error;
     // Whatever fails at the suited sample time too is the true cause.
     await attempt({ ...request, sample: suited, order: undefined });
-    const advised = time.kind === 'periodic' ? `the period over ${Math.round(lengthOf(time) / suited)}` : suited;
+    const advised =
+      time.kind === 'periodic' ? `the period over ${Math.round(lengthOf(time) / suited)}` : suited;
     throw badInput(
       `${Number(request.sample!.toPrecision(6))} is too long for a controller to reach the rate: use ${advised}, or remove it`,
       'controller.sample',

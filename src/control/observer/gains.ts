@@ -3,6 +3,7 @@ import { isBreakdown, RiccatiError } from '../../core/errors.js';
 import { identity, type Matrix, norm, scaled, transpose } from '../../core/matrix.js';
 import type { Solve } from '../../equations/newton.js';
 import { periodicDiscrete } from '../../equations/varying/discrete.js';
+import { rateOf } from '../sampled/transition.js';
 import type { SampledModel } from './sampling.js';
 
 /** What is asked of a controller. */
@@ -19,11 +20,14 @@ export interface Aims {
 export interface Gains {
   readonly K: readonly Matrix[];
   readonly L: readonly Matrix[];
+  /** The decay rate of A − BK. */
+  readonly feedbackRate: number;
   /** The size of each Riccati solution over that of its weight in a decay time. A huge one has a mode barely in reach. */
   readonly strain: { readonly inputs: number; readonly sensors: number };
 }
 
-const counted = (count: number, noun: string): string => (count === 1 ? `this ${noun}` : `these ${count} ${noun}s`);
+const counted = (count: number, noun: string): string =>
+  count === 1 ? `this ${noun}` : `these ${count} ${noun}s`;
 
 export function outOfReach({ model }: SampledModel, { rate }: Aims): RiccatiError {
   return new RiccatiError(
@@ -72,6 +76,7 @@ export async function solveGains(solve: Solve, sampled: SampledModel, aims: Aims
   return {
     K: primal.K.map((K) => scaled(K, Math.sqrt(weight))),
     L: dual.K.map((K) => scaled(transpose(K), sight)).reverse(),
+    feedbackRate: rate + rateOf(primal.transition, h * whole.length, pace),
     strain: { inputs: norm(primal.X0.data), sensors: norm(dual.X0.data) },
   };
 }

@@ -26,7 +26,9 @@ export interface Model {
 export function readingFactors({ C, dynamics }: SensedPlant): number[] {
   const volume = dynamics.norm.values.reduce((sum, value) => sum + value);
   return Array.from({ length: C.rows }, (_, i) => {
-    const total = C.data.subarray(i * C.cols, (i + 1) * C.cols).reduce((sum, value) => sum + Math.abs(value), 0);
+    const total = C.data
+      .subarray(i * C.cols, (i + 1) * C.cols)
+      .reduce((sum, value) => sum + Math.abs(value), 0);
     return Math.sqrt(volume) / (total || 1);
   });
 }

@@ -6,7 +6,7 @@ import type { Decay } from '../decay/decay.js';
 import { formatRate, reachesRate } from '../rate.js';
 import type { SampledController } from '../sampled/controller.js';
 import { sampledDecay } from '../sampled/decay.js';
-import type { Bases } from './balance.js';
+import { balance, type Bases } from './balance.js';
 import type { Aims, Gains } from './gains.js';
 import type { SensedLq } from './model.js';
 import type { SampledModel } from './sampling.js';
@@ -37,65 +37,110 @@ const FORETOLD = 0.03;
 /** So many orders that pass on the model may fail on the plant before the model is blamed. */
 const MOST_FAILURES = 3;
 
+/** Further balancings weigh time by a rate this far from μ̄ to the feedback's own, and at most so many paces above. */
+const RAISED = [0.7, 0.9];
+const MOST_PACES = 4;
+
+interface Trial {
+  readonly observer: Observer;
+  /** On the model. */
+  readonly rate: number;
+  readonly cost: number;
+}
+
 export class OrderSearch {
-  constructor(
+  private constructor(
     private readonly lq: SensedLq,
     private readonly draft: Draft,
     private readonly aims: Aims,
     private readonly task: Task,
+    private readonly full: Trial,
+    private readonly balancings: readonly Bases[],
   ) {}
+
+  /** Balanced at μ̄, a truncation keeps the cost best. Balanced near the feedback's own rate, it keeps that rate. */
+  static async create(lq: SensedLq, draft: Draft, aims: Aims, task: Task): Promise<OrderSearch> {
+    const { sampled, gains, bases } = draft;
+    const observer = truncated(sampled, gains);
+    const full = { observer, ...(await onModel(sampled, observer, aims, task)) };
+    const room = Math.min(gains.feedbackRate - aims.rate, MOST_PACES * aims.pace);
+    const balancings = [bases];
+    for (const share of RAISED)
+      balancings.push(await balance(sampled, gains, aims.rate + share * room, task));
+    return new OrderSearch(
+      lq,
+      draft,
+      aims,
+      task,
+      full,
+      balancings.filter(({ values }) => values.length > 0),
+    );
+  }
 
   /** The least order that reaches μ̄ at about the full observer's cost, or nothing if the plant belies the model. */
   async least(): Promise<Measured | undefined> {
-    const { draft, aims, task } = this;
-    const { sampled } = draft;
-    const observer = truncated(sampled, draft.gains);
-    const full = await onModel(sampled, observer, aims, task);
+    const { full, aims, task } = this;
     if (!reachesRate(full.rate, aims.rate)) return undefined;
-    const most = Math.min(draft.bases.values.length, limits.controllerOrder);
+    const most = Math.min(this.draft.bases.values.length, limits.controllerOrder);
     for (let order = 1, failures = 0; order <= most && failures < MOST_FAILURES; order++) {
       task.progress('Controller: choosing the order', 1 - 0.85 ** order);
-      const trial = this.cutTo(order);
-      const { rate, cost } = await onModel(sampled, trial, aims, task);
-      if (!(rate >= aims.rate && cost <= COST_ALLOWED * full.cost)) continue;
-      const measured = await this.measure(trial, rate);
-      if (this.passes(measured) && measured.decay.rate >= Math.min(aims.rate, 0.995 * full.rate)) return measured;
+      const trial = await this.best(order);
+      if (!this.isGood(trial)) continue;
+      const measured = await this.measure(trial);
+      if (this.passes(measured) && measured.decay.rate >= Math.min(aims.rate, 0.995 * full.rate))
+        return measured;
       if (!measured.isForetold) return undefined;
       failures++;
     }
-    if (observer[0].A.rows > limits.controllerOrder) return undefined;
-    const measured = await this.measure(observer, full.rate);
+    if (full.observer[0].A.rows > limits.controllerOrder) return undefined;
+    const measured = await this.measure(full);
     return this.passes(measured) ? measured : undefined;
   }
 
   /** The controller of a given order. If it is too slow where another is not, the order is refused. */
   async fixed(order: number): Promise<Measured | undefined> {
-    const { draft, aims, task } = this;
-    const { sampled, gains, bases } = draft;
-    const isFull = order >= sampled.model.Q.rows || bases.values.length === 0;
-    const observer = isFull ? truncated(sampled, gains) : this.cutTo(Math.min(order, bases.values.length));
-    const measured = await this.measure(observer, (await onModel(sampled, observer, aims, task)).rate, order);
+    const { full, aims } = this;
+    const isFull = order >= full.observer[0].A.rows || this.balancings.length === 0;
+    const measured = await this.measure(isFull ? full : await this.best(order), order);
     if (this.passes(measured)) return measured;
     const other = await this.least();
     if (!other) return undefined;
     const [{ rate, neutral }, enough] = [measured.decay, other.controller.A[0].length];
-    const outcome = rate > 0 && !neutral ? `decays at the rate ${formatRate(rate)}, short of ${formatRate(aims.rate)}` : 'is not stable';
+    const outcome =
+      rate > 0 && !neutral
+        ? `decays at the rate ${formatRate(rate)}, short of ${formatRate(aims.rate)}`
+        : 'is not stable';
     throw badInput(
       `the order ${order} is ${order < enough ? 'too low' : 'an unlucky one'}, since its loop ${outcome}: use ${enough}, or leave the order to be chosen`,
       'controller.order',
     );
   }
 
-  private cutTo(order: number): Observer {
-    const { sampled, gains, bases } = this.draft;
-    return truncated(sampled, gains, { bases, order });
+  private isGood({ rate, cost }: Trial): boolean {
+    return rate >= this.aims.rate && cost <= COST_ALLOWED * this.full.cost;
+  }
+
+  /** The fastest good truncation to an order. Without one, the cheapest that reaches μ̄, or else the fastest. */
+  private async best(order: number): Promise<Trial> {
+    const { draft, aims, task } = this;
+    const trials: Trial[] = [];
+    for (const bases of this.balancings) {
+      const observer = truncated(draft.sampled, draft.gains, {
+        bases,
+        order: Math.min(order, bases.values.length),
+      });
+      trials.push({ observer, ...(await onModel(draft.sampled, observer, aims, task)) });
+    }
+    trials.sort((a, b) => b.rate - a.rate);
+    const [cheapest] = trials.filter(({ rate }) => rate >= aims.rate).sort((a, b) => a.cost - b.cost);
+    return trials.find((trial) => this.isGood(trial)) ?? cheapest ?? trials[0];
   }
 
   private passes({ decay }: Measured): boolean {
     return decay.rate > 0 && !decay.neutral && decay.converged && reachesRate(decay.rate, this.aims.rate);
   }
 
-  private async measure(observer: Observer, foretold: number, order?: number): Promise<Measured> {
+  private async measure({ observer, rate: foretold }: Trial, order?: number): Promise<Measured> {
     const { lq, aims } = this;
     const controller = toController(lq, this.draft.sampled.sampleTime, observer, order);
     const decay = await sampledDecay({ plant: lq.plant, controller }, aims.pace, this.task);

@@ -38,7 +38,13 @@ export class ProjectedModels {
     const { dynamics } = lq.plant;
     const steps = dynamics.A.varies ? Math.min(2048, Math.max(32, 4 * dynamics.survey.fewestSteps)) : 1;
     this.space = new Space(w, lq);
-    this.equation = { lq: { ...lq, rate: 0 }, pace, steps, method: 'doubling', stage: 'Controller: projecting' };
+    this.equation = {
+      lq: { ...lq, rate: 0 },
+      pace,
+      steps,
+      method: 'doubling',
+      stage: 'Controller: projecting',
+    };
     this.projection = new Projection(w, this.equation, this.space.basis, COMPRESSION);
   }
 
@@ -71,8 +77,12 @@ export class ProjectedModels {
         adjoints: mixed(model.toAdjoints, bases.left),
       }));
       const parts = { basis: space.basis, projection, system: await projection.system() };
-      const residuals = [await residualsOf(equation, parts, snapshots, false), await residualsOf(equation, parts, snapshots, true)];
-      for (const [side, block] of residuals.entries()) await this.add(await space.errorsOf(block, side === 1), ADDED);
+      const residuals = [
+        await residualsOf(equation, parts, snapshots, false),
+        await residualsOf(equation, parts, snapshots, true),
+      ];
+      for (const [side, block] of residuals.entries())
+        await this.add(await space.errorsOf(block, side === 1), ADDED);
     }
     if (!isWider) return this.model();
     await space.raise();

@@ -39,7 +39,10 @@ const MOST_ENTRIES = 2 ** 26;
 export function suitedSample({ A, time }: Dynamics, model: Model, rate: number): number {
   const period = lengthOf(time);
   const frozen = (A.varies ? irregularTimes(0, period, 5) : [0]).map((at) => model.A(at));
-  const mean = scaled(frozen.reduce((sum, matrix) => plus(sum, matrix)), 1 / (frozen.length * rate));
+  const mean = scaled(
+    frozen.reduce((sum, matrix) => plus(sum, matrix)),
+    1 / (frozen.length * rate),
+  );
   const { realEigenvalues: re, imaginaryEigenvalues: im } = new EigenvalueDecomposition(toSmall(mean));
   const turning = Math.max(...im.map((frequency, i) => (re[i] > -2 ? Math.abs(frequency) : 0)));
   const longest = Math.min(OF_RATE / Math.max(1, ...re), OF_TURNING / turning) / rate;
@@ -65,7 +68,10 @@ export async function sample(
   // The inputs' block has the size 1, so that cheap control adds no squarings.
   const size = k * norm(model.B.data) || 1;
   const over = (time: number): Promise<Matrix> => {
-    const generator = stacked(sideBySide([scaled(model.A(time), k), scaled(model.B, k / size)]), zeros(m, r + m));
+    const generator = stacked(
+      sideBySide([scaled(model.A(time), k), scaled(model.B, k / size)]),
+      zeros(m, r + m),
+    );
     return w.scope(async () => w.read(await exponential(w, w.upload(generator))));
   };
   const holdOf = ({ cols, data }: Matrix): Hold => {

@@ -1,10 +1,10 @@
 // The observer in a few of its directions: how it does on the sampled model, and its matrices in the plant's units.
-import { fromFunction, identity, type Matrix, norm, scaled, transpose, zeros } from '../../core/matrix.js';
+import { fromFunction, identity, type Matrix, scaled, transpose, zeros } from '../../core/matrix.js';
 import type { Task } from '../../core/task.js';
 import { columnRange, sideBySide } from '../blocks.js';
-import { power } from '../decay/powers.js';
 import type { SampledController } from '../sampled/controller.js';
 import type { Flaw } from '../sampled/loop.js';
+import { rateOf } from '../sampled/transition.js';
 import { outputGramian, plus, stacked, times } from './algebra.js';
 import type { Bases } from './balance.js';
 import type { Gains } from './gains.js';
@@ -13,9 +13,6 @@ import type { Hold, SampledModel } from './sampling.js';
 
 /** A controller in the model's units, with an entry for each sample. */
 export type Observer = readonly Record<'A' | 'B' | 'C' | 'Bu', Matrix>[];
-
-/** A rate is read from the power of the transition over this many decay times. */
-const DECAY_TIMES = 1e5;
 
 /** Without bases it is the full observer. */
 export function truncated(
@@ -29,7 +26,12 @@ export function truncated(
   const seen = times(model.C, right);
   return whole.map(({ A, B }, j) => {
     const [Bu, input, output] = [times(left, B), times(left, L[j]), scaled(times(K[j], right), -1)];
-    return { A: plus(plus(times(left, A, right), times(Bu, output)), times(input, seen), -1), B: input, C: output, Bu };
+    return {
+      A: plus(plus(times(left, A, right), times(Bu, output)), times(input, seen), -1),
+      B: input,
+      C: output,
+      Bu,
+    };
   });
 }
 
@@ -42,7 +44,8 @@ export async function onModel(
 ): Promise<{ rate: number; cost: number }> {
   const [{ rows: r, cols: m }, order] = [model.B, observer[0].A.rows];
   const size = r + order + (delayed ? m : 0);
-  const part = (first: number, count: number): Matrix => fromFunction(count, size, (i, j) => Number(j === first + i));
+  const part = (first: number, count: number): Matrix =>
+    fromFunction(count, size, (i, j) => Number(j === first + i));
   const padded = (...blocks: Matrix[]): Matrix =>
     sideBySide([...blocks, zeros(blocks[0].rows, size - blocks.reduce((sum, { cols }) => sum + cols, 0))]);
   const state = part(0, r);
@@ -62,12 +65,8 @@ export async function onModel(
     task,
   );
   const start = padded(transpose(model.initial));
-  const period = h * whole.length;
-  const periods = 2 ** Math.max(4, Math.ceil(Math.log2(DECAY_TIMES / (pace * period))));
-  const first = norm(transition.data) || 1;
-  const { matrix, logScale } = power({ matrix: scaled(transition, 1 / first), logScale: Math.log(first) }, periods);
   return {
-    rate: -(logScale + Math.log(norm(matrix.data))) / (periods * period),
+    rate: rateOf(transition, h * whole.length, pace),
     cost: (h / 12) * times(start, gramian, transpose(start)).data[0],
   };
 }
@@ -80,10 +79,17 @@ export function toController(
   order = observer[0].A.rows,
 ): SampledController {
   const [m, p, factors] = [prices.length, plant.C.rows, readingFactors(plant)];
-  const schedule = (key: keyof Observer[0], rows: number, cols: number, factor: (i: number, j: number) => number): number[][][] =>
+  const schedule = (
+    key: keyof Observer[0],
+    rows: number,
+    cols: number,
+    factor: (i: number, j: number) => number,
+  ): number[][][] =>
     observer.map(({ [key]: M }) =>
       Array.from({ length: rows }, (_, i) =>
-        Array.from({ length: cols }, (_, j) => (i < M.rows && j < M.cols ? factor(i, j) * M.data[i * M.cols + j] + 0 : 0)),
+        Array.from({ length: cols }, (_, j) =>
+          i < M.rows && j < M.cols ? factor(i, j) * M.data[i * M.cols + j] + 0 : 0,
+        ),
       ),
     );
   return {

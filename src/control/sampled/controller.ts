@@ -48,6 +48,9 @@ export function stepController(
   return applied;
 }
 
-export function shapeOf({ A, D }: SampledController): Record<'samples' | 'order' | 'inputs' | 'sensors', number> {
+export function shapeOf({
+  A,
+  D,
+}: SampledController): Record<'samples' | 'order' | 'inputs' | 'sensors', number> {
   return { samples: A.length, order: A[0].length, inputs: D[0].length, sensors: D[0][0].length };
 }

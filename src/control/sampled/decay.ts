@@ -6,13 +6,13 @@ import { randomSource } from '../../core/random.js';
 import type { Task } from '../../core/task.js';
 import { column, rowProducts } from '../blocks.js';
 import type { Decay } from '../decay/decay.js';
-import { power } from '../decay/powers.js';
 import { type Radius, spectralRadius } from '../decay/radius.js';
 import { type LinearMap, MOST_TABULATED } from '../decay/span-map.js';
 import { ImplicitStepper } from '../stepping/implicit.js';
 import { evenSteps } from '../stepping/steps.js';
 import { shapeOf, stepController } from './controller.js';
 import { cycleOf, fewestSteps, type SampledLoop } from './loop.js';
+import { rateOf } from './transition.js';
 
 /** Two steps, one half the other, must agree to this. The shorter is then right to a third of it. */
 const AGREEMENT = 0.009;
@@ -27,6 +27,12 @@ const STRETCH = 16;
 
 /** About as many images as Arnoldi's method takes. */
 const USES = 20;
+
+/** Up to this size a cycle's map is held as a matrix even where stepping would be quicker. */
+const ALWAYS_TABULATED = 48;
+
+/** The error that corrections of a frozen factor may leave in a decay time, at one step in a sample. */
+const DRIFT = 1e-3;
 
 /** The lengths of the stepped vector's parts. */
 function partsOf({ plant, controller, delayed }: SampledLoop): [number, number, number] {
@@ -59,10 +65,12 @@ class SampledMap implements LinearMap {
     for (let j = 0; j < samples; j++) {
       const readings = rowProducts(plant.C, { rows: size, cols: width, data: stepper.now.state }).data;
       own.forEach((memory, c) => {
-        stepController(controller, memory.subarray(0, order), j, column(readings, width, c)).forEach((u, i) => {
-          inputs.data[i * width + c] = strength * (delayed ? memory[order + i] : u);
-          if (delayed) memory[order + i] = u;
-        });
+        stepController(controller, memory.subarray(0, order), j, column(readings, width, c)).forEach(
+          (u, i) => {
+            inputs.data[i * width + c] = strength * (delayed ? memory[order + i] : u);
+            if (delayed) memory[order + i] = u;
+          },
+        );
       });
       stepper.load = rowProducts(plant.B, inputs).data;
       stepper.now.time = (j % cycle) * h;
@@ -98,40 +106,56 @@ async function startOf(
   const image = await map.apply(start);
   const units = new Float64Array(start.length);
   let first = 0;
-  for (const length of parts) units.fill(norm(image.subarray(first, first + length)) || 1, first, (first += length));
+  for (const length of parts)
+    units.fill(norm(image.subarray(first, first + length)) || 1, first, (first += length));
   // A state of the controller that no reading excites counts too.
   return { units, start: image.map((value, i) => value / units[i] + (i < parts[0] ? 0 : 1e-3 * random())) };
 }
 
-/** The map over whole cycles, for Arnoldi's method or, where that is quicker, as the power of a matrix. */
-async function mapOf(
-  loop: SampledLoop,
-  { repeats, steps, drift }: { repeats: number; steps: number; drift: number },
-  task: Task,
-): Promise<LinearMap> {
-  const [cycle, size] = [cycleOf(loop), partsOf(loop).reduce((sum, length) => sum + length)];
-  const isStepped = size > MOST_TABULATED || USES * repeats < size;
-  const samples = isStepped ? cycle * repeats : cycle;
-  checkLimit(samples * steps, limits.timeSteps / USES, 'the number of time steps in a decay time or period', 'controller.sample');
-  const map = new SampledMap(loop, { samples, steps, width: isStepped ? 1 : size, drift }, task);
-  if (isStepped) return map;
-  const unit = identity(size);
-  const once = { ...unit, data: await map.apply(unit.data) };
-  const { matrix, logScale } = power({ matrix: once, logScale: map.logScale }, repeats);
-  return { logScale, apply: async (data) => rowProducts(matrix, { rows: size, cols: 1, data }).data };
+interface Measurement extends Pick<Radius, 'error' | 'converged'> {
+  readonly rate: number;
+  readonly mode?: Float64Array;
 }
 
-/** @param pace A rate of the problem's own size, such as the one asked for. */
-export async function sampledDecay(loop: SampledLoop, pace: number, task: Task): Promise<Decay> {
-  const { dynamics } = loop.plant;
-  const period = cycleOf(loop) * loop.controller.sampleTime;
-  const floor = LEAST_SHARE * pace;
-  let repeats = Math.max(1, Math.floor(1 / (pace * period)));
-  let basis: Awaited<ReturnType<typeof startOf>> | undefined;
-  let calls = 0;
-  const measure = async (steps: number, rate: number, near?: Radius): Promise<Radius & { rate: number }> => {
-    const map = await mapOf(loop, { repeats, steps, drift: 1e-3 * Math.max(Math.abs(rate), floor) }, task);
-    const { start, units } = (basis ??= await startOf(loop, map));
+/** One loop's rate, at any number of time steps in a sample. */
+class Meter {
+  /** The cycles in the span of Arnoldi's method. */
+  repeats: number;
+  private readonly cycle: number;
+  private readonly period: number;
+  private basis?: Awaited<ReturnType<typeof startOf>>;
+  private calls = 0;
+
+  constructor(
+    private readonly loop: SampledLoop,
+    private readonly pace: number,
+    private readonly task: Task,
+  ) {
+    this.cycle = cycleOf(loop);
+    this.period = this.cycle * loop.controller.sampleTime;
+    this.repeats = Math.max(1, Math.floor(1 / (pace * this.period)));
+  }
+
+  /** From a random start, or from the `near` mode of a measurement like it. */
+  async measure(steps: number, expected: number, near?: Float64Array): Promise<Measurement> {
+    const { loop, pace, task, cycle, period, repeats } = this;
+    const size = partsOf(loop).reduce((sum, length) => sum + length);
+    const isTabulated = size <= Math.min(MOST_TABULATED, Math.max(ALWAYS_TABULATED, USES * repeats));
+    const [samples, width] = isTabulated ? [cycle, size] : [cycle * repeats, 1];
+    const what = 'the number of time steps in a decay time or a period';
+    checkLimit(samples * steps, limits.timeSteps / USES, what, 'controller.sample');
+    const floor = LEAST_SHARE * pace;
+    const drift = (DRIFT * Math.max(Math.abs(expected), floor)) / steps ** 2;
+    const map = new SampledMap(loop, { samples, steps, width, drift }, task);
+    const onStep = (): void =>
+      task.progress(`Controller: decay rate, ${loop.plant.dynamics.size} unknowns`, 1 - 0.9 ** this.calls++);
+    if (isTabulated) {
+      onStep();
+      const unit = identity(size);
+      const transition = { ...unit, data: await map.apply(unit.data) };
+      return { rate: rateOf(transition, period, pace) - map.logScale / period, error: 0, converged: true };
+    }
+    const { start, units } = (this.basis ??= await startOf(loop, map));
     const inUnits = {
       get logScale() {
         return map.logScale;
@@ -140,25 +164,30 @@ export async function sampledDecay(loop: SampledLoop, pace: number, task: Task):
         (await map.apply(vector.map((value, i) => value * units[i]))).map((value, i) => value / units[i]),
     };
     const length = repeats * period;
-    const found = await spectralRadius(inUnits, near?.mode ?? start, {
-      isNear: near !== undefined,
-      floor: floor * length,
-      onStep: () => task.progress(`Controller: decay rate, ${dynamics.size} unknowns`, 1 - 0.9 ** calls++),
-    });
-    return { ...found, rate: -found.log / length, error: found.error / length };
-  };
+    const options = { isNear: near !== undefined, floor: floor * length, onStep };
+    const { log, error, ...rest } = await spectralRadius(inUnits, near ?? start, options);
+    return { rate: -log / length, error: error / length, ...rest };
+  }
+}
 
+/** @param pace A rate of the problem's own size, such as the one asked for. */
+export async function sampledDecay(loop: SampledLoop, pace: number, task: Task): Promise<Decay> {
+  const [meter, floor] = [new Meter(loop, pace, task), LEAST_SHARE * pace];
   let steps = fewestSteps(loop, pace);
-  let found = await measure(steps, pace);
+  let found = await meter.measure(steps, pace);
   for (let tries = 0; !found.converged && Number.isFinite(found.rate) && tries < 2; tries++) {
-    repeats *= 4;
-    found = await measure(steps, found.rate);
+    meter.repeats *= 4;
+    found = await meter.measure(steps, found.rate);
   }
   let [change, settled] = [Infinity, false];
   for (let halvings = 0; !settled && Number.isFinite(found.rate) && halvings < MOST_HALVINGS; halvings++) {
     const size = Math.max(Math.abs(found.rate), floor);
     // After a large change, the slowest mode may be another one.
-    const finer = await measure((steps *= 2), found.rate, halvings === 0 || change < 0.05 * size ? found : undefined);
+    const finer = await meter.measure(
+      (steps *= 2),
+      found.rate,
+      halvings === 0 || change < 0.05 * size ? found.mode : undefined,
+    );
     [change, found] = [Math.abs(finer.rate - found.rate), finer];
     settled = change <= AGREEMENT * size;
   }

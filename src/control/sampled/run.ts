@@ -80,7 +80,16 @@ async function record(
   const limit = range && ((u: number, i: number) => Math.min(range.max[i], Math.max(range.min[i], u)));
   const stepper = new ImplicitStepper(dynamics, [undefined], DRIFT * Math.min(pace, 8 / until));
   const memory = new Float64Array(shapeOf(controller).order);
-  const piece: Piece = { times: [], logNorms: [], inputs: [], frames: [], cost: 0, weightedCost: 0, logScale: 0, step: 0 };
+  const piece: Piece = {
+    times: [],
+    logNorms: [],
+    inputs: [],
+    frames: [],
+    cost: 0,
+    weightedCost: 0,
+    logScale: 0,
+    step: 0,
+  };
   const [readings, stops]: number[][] = [[], frameTimes(course.frames, until)];
   const vector = (data: Float64Array): Matrix => ({ rows: data.length, cols: 1, data });
 
@@ -153,7 +162,8 @@ async function settled<Result>(
   for (let halvings = 1, coarse = await runAt(steps); ; halvings++) {
     const result = await runAt((steps *= 2));
     const rough = !agree(coarse, result);
-    if (!rough || halvings === MOST_HALVINGS || 2 * steps * samples > limits.timeSteps) return { result, rough };
+    if (!rough || halvings === MOST_HALVINGS || 2 * steps * samples > limits.timeSteps)
+      return { result, rough };
     coarse = result;
   }
 }
