@@ -3,7 +3,6 @@ import type { Solver } from '../control/gain/plan.js';
 import type { SampledController } from '../control/sampled/controller.js';
 import { badInput, RiccatiError } from '../core/errors.js';
 import { checkController } from '../formats/controller.js';
-import { checkGainSize } from '../formats/gain.js';
 import type { PlantProblem, Problem } from '../problem/problem.js';
 import { Controllers, hasSensors } from '../study/controller.js';
 import { evaluate } from '../study/evaluate.js';
@@ -14,6 +13,7 @@ import { type Gain, isGain } from '../study/stored-gain.js';
 import { type Candidate, free } from '../study/study.js';
 import { oneOf, type Provenance, type SolveOptions, wholeNumber } from './options.js';
 import { prepare, single } from './prepare.js';
+import { cpuInfo } from '../dense/wasm/backend.js';
 
 /** How a Riccati gain is computed. */
 export interface GainOptions extends SolveOptions {
@@ -29,12 +29,6 @@ export interface GainOptions extends SolveOptions {
   readonly parameters?: Readonly<Record<string, number | string>>;
 }
 
-/** The options of `computeGain`. */
-export interface ComputeGainOptions extends GainOptions {
-  /** Refuses, before it is computed, a gain that is too large for a file. */
-  readonly storable?: boolean;
-}
-
 /** The options of `compare`. A list of actuator counts or of refinements gives runs for each. */
 export interface CompareOptions extends Omit<GainOptions, 'actuators' | 'refine'> {
   readonly actuators?: number | readonly number[];
@@ -43,6 +37,8 @@ export interface CompareOptions extends Omit<GainOptions, 'actuators' | 'refine'
   readonly gainMesh?: 'coarse' | 'fine';
   /** How many states each run keeps in `details.frames`. Default: 0. */
   readonly frames?: number;
+  /** Where so many `frames` would pass the limit on their values, takes fewer and says so. Default: false. */
+  readonly fitFrames?: boolean;
   /** At how many times a Riccati run shows its gain in `details.gainFrames`. Default: 0. */
   readonly gainFrames?: number;
 }
@@ -80,7 +76,7 @@ export interface ComputedGain extends GainResult {
   readonly settings: Pick<UsedSettings, 'rate' | 'beta' | 'prices' | 'riccatiStep'>;
 }
 
-const RUN_OPTIONS = ['gainMesh', 'frames', 'gainFrames'];
+const RUN_OPTIONS = ['gainMesh', 'frames', 'fitFrames', 'gainFrames'];
 
 async function runFeedbacks(
   problem: PlantProblem,
@@ -92,6 +88,7 @@ async function runFeedbacks(
   const { setup, task } = study;
   const gainMesh = oneOf('gainMesh', options.gainMesh, ['coarse', 'fine']);
   const frames = wholeNumber('frames', options.frames ?? 0, 0);
+  const fitFrames = Boolean(options.fitFrames);
   const gainFrames = wholeNumber('gainFrames', options.gainFrames ?? 0, 0);
   return located(setup, async () => {
     if (feedbacks.includes('riccati') && !options.gain)
@@ -114,14 +111,21 @@ async function runFeedbacks(
             : study.riccati(level, placement, gainMesh)),
         );
       }
-      const plan = { until, frames, gainFrames };
-      runs.push(...(await evaluate(study, level, candidates, plan)));
+      const plan = { until, frames, fitFrames, gainFrames };
+      const ofState = await evaluate(study, level, candidates, plan);
+      runs.push(...ofState);
       if (!feedbacks.includes('controller')) continue;
       const [own, stored] = [gainMesh === 'fine' ? level : await study.level(0), options.controller];
       for (const placement of placements) {
         if (feedbacks.length === 1)
           runs.push(await controllers.run(level, placement, stored ? { stored } : { own }, plan));
-        else if (hasSensors(setup)) runs.push(await controllers.runIfAvailable(level, placement, own, plan));
+        else if (hasSensors(setup))
+          runs.push(
+            await controllers.runIfAvailable(level, placement, own, {
+              ...plan,
+              frames: ofState[0].details.frames.length,
+            }),
+          );
       }
     }
     const unused = ['simulation.noise', 'simulation.limits'].filter((key) => setup.gives(key));
@@ -138,7 +142,7 @@ async function runFeedbacks(
     const notice = lengthNotice(setup, settings, runs);
     if (notice) task.notice(notice);
     const backends = runs.flatMap(({ gain, designedOn }) => gain?.backend ?? designedOn ?? []);
-    const backend = backends.find(({ name }) => name === 'webgpu') ?? { name: 'wasm' };
+    const backend = backends.find(({ name }) => name === 'webgpu') ?? cpuInfo(task);
     return { backend, settings, runs, notices: task.notices };
   });
 }
@@ -190,17 +194,8 @@ export async function simulate(
 }
 
 /** The Riccati gain on the problem's mesh after `refine` refinements. Its decay rate is checked on that mesh. */
-export async function computeGain(
-  problem: PlantProblem,
-  options: ComputeGainOptions = {},
-): Promise<ComputedGain> {
-  const prepared = await prepare(
-    problem,
-    options,
-    ['storable'],
-    options?.storable ? checkGainSize : undefined,
-  );
-  const { study, refine, placement } = single(prepared, 'a gain');
+export async function computeGain(problem: PlantProblem, options: GainOptions = {}): Promise<ComputedGain> {
+  const { study, refine, placement } = single(await prepare(problem, options, []), 'a gain');
   return located(study.setup, async () => {
     await study.plan(refine, placement);
     const { gain, report, isRuined } = await study.gain(await study.level(refine), placement);

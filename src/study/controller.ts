@@ -11,7 +11,7 @@ import { type Conditions, sampledCost, sampledRun } from '../control/sampled/run
 import { badInput, hasCode, isBreakdown } from '../core/errors.js';
 import { checkLimit, limits } from '../core/limits.js';
 import { channelsOf } from './channels.js';
-import { checkRunPlan, type RunPlan, toRun } from './evaluate.js';
+import { plannedFrames, type RunPlan, toRun } from './evaluate.js';
 import type { Level } from './level.js';
 import { noticesOf } from './notices.js';
 import type { Run } from './run.js';
@@ -99,10 +99,10 @@ export class Controllers {
     const { setup, task } = this.study;
     const [plant, installation] = [sensedPlant(level, actuators), level.install(actuators)];
     const conditions = conditionsOf(setup, plant);
-    checkRunPlan(level, 1, plan);
+    const frames = plannedFrames(level, 1, plan, task);
     const design = 'own' in source ? await this.design(source.own, actuators) : undefined;
     const controller = 'stored' in source ? fitting(source.stored, plant) : design!.controller;
-    const course = await this.course(level, plan.until, plan.frames);
+    const course = await this.course(level, plan.until, frames);
     const isOwn = 'own' in source && source.own === level;
     let decay: Decay | undefined = isOwn ? design!.decay : undefined;
     if (level.dynamics.time.kind !== 'horizon')

@@ -2,6 +2,7 @@ import { basename, join } from 'node:path';
 import { compare, type CompareOptions, type Comparison, simulate } from '../../api/control.js';
 import { paperProblem } from '../../api/problem.js';
 import { badInput } from '../../core/errors.js';
+import { limits } from '../../core/limits.js';
 import { decodeController } from '../../formats/controller.js';
 import { decodeGain } from '../../formats/gain.js';
 import { checkWritable, readBytes, writeFiles } from '../../node/files.js';
@@ -12,11 +13,12 @@ import type { PlantFlags } from '../flags.js';
 import { loadProblem } from '../problem-file.js';
 import { verdictTable } from '../verdicts.js';
 
-type RunFlags = SolveFlags & PlantFlags & Pick<CompareOptions, 'solver' | 'gainMesh'>;
+type RunFlags = SolveFlags & PlantFlags & Pick<CompareOptions, 'solver' | 'gainMesh' | 'frames'>;
 
 /** A space–time plot needs more states than a few snapshots do. Without a mesh, none can be shown. */
-function frameCount({ mesh }: PlantProblem): number {
+function frameCount({ mesh }: PlantProblem, asked?: number): number {
   if (mesh === undefined) return 0;
+  if (asked !== undefined) return asked;
   const dimension = typeof mesh === 'string' ? 0 : 'box' in mesh ? mesh.box.length : mesh.dimension;
   return dimension === 1 ? 101 : 41;
 }
@@ -30,7 +32,7 @@ async function runAndReport(
 ): Promise<Output> {
   const { backend, method, tolerance, actuators, refine, solver, gainMesh, set, out } = flags;
   if (out !== undefined) checkWritable(join(out, 'report.html'));
-  const frames = out === undefined ? 0 : frameCount(problem);
+  const frames = out === undefined ? 0 : frameCount(problem, flags.frames);
   const comparison = await run({
     backend,
     method,
@@ -40,18 +42,26 @@ async function runAndReport(
     solver,
     gainMesh,
     frames,
+    fitFrames: flags.frames === undefined,
     parameters: set,
     ...context,
   });
   if (out !== undefined)
     await writeFiles((await import('../run-folder.js')).runFiles(comparison, out, title), context);
+  const notices = [...comparison.notices];
+  if (flags.frames && frames === 0)
+    notices.push(`--frames is not used, since states are stored only with --out, and only on a mesh.`);
   const beside = frames > 0 ? 'series and states' : 'series';
   return {
-    data: () => ({ ...comparison, runs: comparison.runs.map((each) => ({ ...each, details: undefined })) }),
+    data: () => ({
+      ...comparison,
+      notices,
+      runs: comparison.runs.map((each) => ({ ...each, details: undefined })),
+    }),
     text: () =>
       verdictTable(comparison) +
       (out === undefined ? '' : `\nWrote ${join(out, 'report.html')}, with the ${beside} beside it.`),
-    notices: comparison.notices,
+    notices,
   };
 }
 
@@ -76,7 +86,10 @@ export function simulateCommand(
       'simulate needs --feedback none, oblique, riccati or controller, or a stored --gain or --controller',
     );
   const problem = loadProblem(file);
-  const gain = flags.gain === undefined ? undefined : decodeGain(readBytes(flags.gain), flags.gain);
+  const gain =
+    flags.gain === undefined
+      ? undefined
+      : decodeGain(readBytes(flags.gain, limits.gainFileBytes), flags.gain);
   const controller =
     flags.controller === undefined
       ? undefined

@@ -147,10 +147,12 @@ class Meter {
     const floor = LEAST_SHARE * pace;
     const drift = (DRIFT * Math.max(Math.abs(expected), floor)) / steps ** 2;
     const map = new SampledMap(loop, { samples, steps, width, drift }, task);
-    const onStep = (): void =>
+    const onStep = (): Promise<void> => {
       task.progress(`Controller: decay rate, ${loop.plant.dynamics.size} unknowns`, 1 - 0.9 ** this.calls++);
+      return task.checkpoint();
+    };
     if (isTabulated) {
-      onStep();
+      await onStep();
       const unit = identity(size);
       const transition = { ...unit, data: await map.apply(unit.data) };
       return { rate: rateOf(transition, period, pace) - map.logScale / period, error: 0, converged: true };

@@ -1,5 +1,6 @@
-import { type SparseMatrix, transpose } from '../../core/matrix.js';
+import { addScaled, type SparseMatrix, transpose } from '../../core/matrix.js';
 import { fromDense, multiply } from '../../sparse/csr.js';
+import { setSum, setSumOfThree } from '../blocks.js';
 import type { Loop } from '../controller.js';
 import type { Dynamics } from '../dynamics.js';
 import { Operator } from '../operator.js';
@@ -23,6 +24,8 @@ export class CnabStepper implements Stepper {
   /** Hx */
   private readonly implicit: Float64Array;
   private readonly right: Float64Array;
+  /** Ax of one column. */
+  private readonly image: Float64Array;
   private readonly H: Operator;
   private readonly transport?: Operator;
   private readonly loads: (SparseMatrix | undefined)[];
@@ -40,6 +43,7 @@ export class CnabStepper implements Stepper {
     const block = (): Float64Array => new Float64Array(entries);
     [this.now, this.before] = [emptyStage(entries), emptyStage(entries)];
     [this.force, this.forceBefore, this.implicit, this.right] = [block(), block(), block(), block()];
+    this.image = new Float64Array(size);
     const flows = terms.filter(({ kind }) => kind === 'transport');
     this.transport = flows.length > 0 ? new Operator(E, flows) : undefined;
     const rest = terms.filter((term) => !flows.includes(term));
@@ -50,8 +54,8 @@ export class CnabStepper implements Stepper {
 
   start(time: number, state: Float64Array): void {
     for (const stage of [this.now, this.before]) stage.state.set(state);
-    this.arrive(time);
     multiply(this.H.at(time), state, this.loops.length, this.implicit);
+    this.arrive(time);
     this.forceBefore.set(this.force);
     this.isFirst = true;
   }
@@ -60,10 +64,9 @@ export class CnabStepper implements Stepper {
     const { now, before: next, force, forceBefore, implicit, right } = this;
     const [x, Ex, xNext, h] = [now.state, now.EState, next.state, k / 2];
     const halves = this.damped && this.isFirst;
-    for (let p = 0; p < right.length; p++) {
-      right[p] = Ex[p] + h * (halves ? force[p] : implicit[p] + 3 * force[p] - forceBefore[p]);
-      xNext[p] = 2 * x[p] - xNext[p];
-    }
+    setSumOfThree(right, Ex, halves ? 0 : h, implicit, halves ? h : 3 * h, force);
+    if (!halves) addScaled(right, -h, forceBefore);
+    setSum(xNext, 2, x, -1, xNext);
     if (!this.resolvent.solve(halves ? time - h : time, h, right, xNext)) return false;
     [this.now, this.before, this.force, this.forceBefore, this.isFirst] = [
       next,
@@ -73,13 +76,11 @@ export class CnabStepper implements Stepper {
       false,
     ];
     if (halves) {
-      this.arrive(time - h);
-      for (let p = 0; p < right.length; p++) right[p] = next.EState[p] + h * this.force[p];
+      this.arrive(time - h, h);
+      setSum(right, 1, next.EState, h, this.force);
       if (!this.resolvent.solve(time, h, right, xNext)) return false;
     }
-    this.arrive(time);
-    const ExNext = next.EState;
-    for (let p = 0; p < right.length; p++) implicit[p] = (ExNext[p] - right[p]) / h;
+    this.arrive(time, h);
     return true;
   }
 
@@ -87,16 +88,20 @@ export class CnabStepper implements Stepper {
     rescaleAll(factors, [this.now, this.before], [this.force, this.forceBefore, this.implicit]);
   }
 
-  /** Ex, the inputs and f at the new state. */
-  private arrive(time: number): void {
-    const { loops, now, force } = this;
+  /** Ex, the inputs and f at the new state, and after a solve with E − hH also Hx. */
+  private arrive(time: number, h?: number): void {
+    const { loops, now, force, implicit, right, image } = this;
     const width = loops.length;
     now.time = time;
     multiply(this.dynamics.E, now.state, width, now.EState);
+    if (h) setSum(implicit, 1 / h, now.EState, -1 / h, right);
     if (this.transport) multiply(this.transport.at(time), now.state, width, force);
     else force.fill(0);
     this.inputs = this.loads.map((loads, c) => {
-      const u = inputsOf(loops, c, time, now.state);
+      const u = inputsOf(loops, c, time, now.state, () => {
+        for (let i = 0, p = c; i < image.length; i++, p += width) image[i] = implicit[p] + force[p];
+        return image;
+      });
       if (!loads) return u;
       const { rowStart, columns, values } = loads;
       for (let j = 0; j < u.length; j++)

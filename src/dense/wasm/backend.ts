@@ -1,9 +1,12 @@
+import type { Task } from '../../core/task.js';
 import { WASM_BYTES } from '../../core/wasm.js';
-import type { Backend, Triangle, View } from '../backend.js';
+import type { Backend, BackendInfo, Triangle, View } from '../backend.js';
+import { type Blas, blasProduct } from './blas.js';
+import { agreesWithWasm } from './blas-check.js';
 import { Crew, type Threads } from './crew.js';
 import { Heap } from './heap.js';
 import { instantiateKernels, type Kernels } from './kernels.js';
-import { type Part, splitProduct } from './split.js';
+import { type Part, partCount, splitProduct } from './split.js';
 
 /** A view whose buffer is an address. */
 type Block = View<number>;
@@ -86,10 +89,24 @@ export class WasmBackend implements Backend<number> {
     const multiply = (part: number[]): void => this.kernels.multiply(...part, SCRATCH);
     const flops = 2 * C.rows * C.cols * A.cols;
     if (this.threads > 1 && flops > FLOPS_WORTH_A_START) this.crew ??= this.hire();
-    const count = Math.min(this.threads, Math.floor(flops / FLOPS_WORTH_A_THREAD));
+    const count = Math.min(partCount(C.rows, C.cols, this.threads), Math.floor(flops / FLOPS_WORTH_A_THREAD));
     if (this.crew && count > 1)
       this.crew.share(splitProduct(C.rows, C.cols, upper, count).map(argumentsOf), multiply);
     else multiply(argumentsOf({ top: 0, left: 0, rows: C.rows, cols: C.cols }));
+  }
+
+  multiplyByBlas(
+    C: Block,
+    alpha: number,
+    A: Block,
+    B: Block,
+    beta: number,
+    upper: boolean,
+  ): string | undefined {
+    const blas = systemBlas();
+    return blas && blasProduct(blas, this.heap.memory.buffer, [C, A, B], alpha, beta, upper)
+      ? blas.name
+      : undefined;
   }
 
   combine(C: Block, terms: readonly (readonly [number, Block])[], shift: number): void {
@@ -166,6 +183,27 @@ let platformThreads: Threads | undefined;
 
 export function setThreads(threads: Threads): void {
   platformThreads = threads;
+}
+
+let libraries: () => Iterable<Blas> = () => [];
+let search: { blas?: Blas } | undefined;
+
+/** Says where to look for a BLAS. Nothing is loaded until a large product needs it. */
+export function setLibraries(candidates: () => Iterable<Blas>): void {
+  [libraries, search] = [candidates, undefined];
+}
+
+/** The first of the platform's libraries that passes its test. */
+export function systemBlas(): Blas | undefined {
+  if (search) return search.blas;
+  search = {};
+  for (const blas of libraries()) if (agreesWithWasm(blas, new WasmBackend())) return (search.blas = blas);
+  return undefined;
+}
+
+/** The CPU as what ran a call, with the BLAS if that took part. */
+export function cpuInfo({ blas }: Pick<Task, 'blas'>): BackendInfo {
+  return { name: 'wasm', ...(blas && { blas }) };
 }
 
 /** The backend that the solves of this thread share. */
