@@ -33,7 +33,7 @@ type Settings = Pick<GainSettings, 'backend' | 'solver'>;
 
 /** Up to this many unknowns the plant is its own model at once, and up to that many where its projections fail. */
 const ALWAYS_WHOLE = 64;
-const WHOLE_AT_LAST = { varying: 200, constant: 500 };
+const WHOLE_AT_LAST = { varying: 200, constant: 300 };
 
 const PROJECTIONS = 4;
 
