@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
-import { badInput, type ErrorCode, RiccatiError } from '../core/errors.js';
+import { badInput, type ControllerErrorCode, RiccatiError } from '../core/errors.js';
 import { Task } from '../core/task.js';
 import { textChunks } from '../formats/chunks.js';
 import { jsonText } from '../formats/json-text.js';
@@ -11,10 +11,11 @@ import { createProgram } from './program.js';
 import { ProgressBar } from './progress.js';
 import { printable } from './table.js';
 
-const exitCodes: Record<ErrorCode, number> = {
+const exitCodes: Record<ControllerErrorCode, number> = {
   'bad-input': 2,
   'too-large': 2,
   'not-stabilizable': 3,
+  'not-detectable': 3,
   'no-stabilizing-solution': 3,
   singular: 3,
   'not-converged': 3,

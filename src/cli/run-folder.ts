@@ -1,15 +1,14 @@
 import { join } from 'node:path';
-import type { Comparison } from '../api/control.js';
 import { maxAbs } from '../core/matrix.js';
 import { textChunks } from '../formats/chunks.js';
 import { seriesLines } from '../formats/series.js';
 import { VtuWriter, writePvd } from '../formats/vtk.js';
 import type { OutputFile } from '../node/files.js';
 import { renderReport } from '../plots.js';
-import { fileStem, hasMesh } from '../report/figure.js';
+import { fileStem, hasMesh, type Results } from '../report/figure.js';
 
 /** The files of `--out`, made one at a time: the report and its plots, and for each run a CSV and, on a mesh, a VTK series. */
-export function* runFiles(comparison: Comparison, folder: string, title: string): Generator<OutputFile> {
+export function* runFiles(comparison: Results, folder: string, title: string): Generator<OutputFile> {
   for (const { name, content } of renderReport(comparison, { title }))
     yield { path: join(folder, name), content };
   let vtu: VtuWriter | undefined;

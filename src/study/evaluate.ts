@@ -47,7 +47,7 @@ function verdictOf({ checked, decay }: Outcome, until: number): Pick<Run, 'statu
   return { status: rate > 0 ? 'stable' : 'unstable' };
 }
 
-function toRun(
+export function toRun(
   level: Level,
   candidate: Candidate,
   outcome: Outcome | undefined,
@@ -93,6 +93,21 @@ function frameCount({ frames, fitFrames }: RunPlan, values: number, task: Task):
   return kept;
 }
 
+/** How many states each of so many runs keeps. They are refused if they could show nothing, or would not fit. */
+export function plannedFrames(
+  { dynamics, discretisation }: Level,
+  runs: number,
+  plan: RunPlan,
+  task: Task,
+): number {
+  if (dynamics.time.kind === 'horizon' && maxAbs(dynamics.initial) === 0)
+    throw badInput(
+      'is zero everywhere, so on a finite horizon no decay can be observed',
+      discretisation ? 'initial' : 'matrices',
+    );
+  return frameCount(plan, runs * dynamics.size, task);
+}
+
 /** Measures the decay of each candidate on one level, and runs them from the initial state. */
 export async function evaluate(
   study: Study,
@@ -104,12 +119,7 @@ export async function evaluate(
   const { dynamics } = level;
   const { until } = plan;
   const onHorizon = dynamics.time.kind === 'horizon';
-  if (onHorizon && maxAbs(dynamics.initial) === 0)
-    throw badInput(
-      'is zero everywhere, so on a finite horizon no decay can be observed',
-      level.discretisation ? 'initial' : 'matrices',
-    );
-  const frames = frameCount(plan, candidates.length * dynamics.size, task);
+  const frames = plannedFrames(level, candidates.length, plan, task);
   const [rate, pace] = [await study.rate(), await study.pace()];
   const available = candidates.filter(({ reason }) => !reason);
   const decays: (Decay | undefined)[] = [];

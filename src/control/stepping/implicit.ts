@@ -1,3 +1,4 @@
+import { addScaled } from '../../core/matrix.js';
 import type { Task } from '../../core/task.js';
 import { multiply } from '../../sparse/csr.js';
 import { addToColumn, columnDots, setSum, setSumOfThree } from '../blocks.js';
@@ -31,6 +32,8 @@ export class ImplicitStepper implements Stepper {
   now: Stage;
   before: Stage;
   readonly inner: Stage;
+  /** A term of Eẋ that is constant over a step, such as Bu for a held input. The caller sets it, and rescales it. */
+  load?: Float64Array;
   private force: Float64Array;
   private forceBefore: Float64Array;
   private readonly innerForce: Float64Array;
@@ -85,12 +88,14 @@ export class ImplicitStepper implements Stepper {
     setSum(right, 1, Ex, h, force);
     if (ahead === 0) xInner.set(x);
     else setSum(xInner, 1 + ahead, x, -ahead, xInner);
+    if (this.load) addScaled(right, 2 * h, this.load);
     inner.time = time - (1 - GAMMA) * k;
     if (!resolvent.solve(inner.time, h, right, xInner)) return false;
     multiply(E, xInner, width, ExInner);
     setSum(innerForce, 1 / h, ExInner, -1 / h, right);
     setSumOfThree(right, Ex, W * k, force, W * k, innerForce);
     setSum(xNext, 1 - 1 / GAMMA, x, 1 / GAMMA, xInner);
+    if (this.load) addScaled(right, k, this.load);
     next.time = time;
     if (!resolvent.solve(time, h, right, xNext)) return false;
     multiply(E, xNext, width, ExNext);
