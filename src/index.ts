@@ -28,6 +28,7 @@ export type {
   LowRankRiccatiResult,
 } from './api/low-rank.js';
 export type { MatrixInput } from './api/matrices.js';
+export { placeActuators, type PlacedActuators, type PlaceOptions, type PlaceProgress } from './api/place.js';
 export { evaluateNumber, paperProblem, readMesh, readPlant, readProblem } from './api/problem.js';
 export { differentialRiccati, periodicRiccati } from './api/varying.js';
 export type { PeriodicResult, VaryingOptions, VaryingResult } from './api/varying.js';

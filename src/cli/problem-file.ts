@@ -4,8 +4,8 @@ import { readBytes } from '../node/files.js';
 import type { PlantProblem } from '../problem/problem.js';
 
 /** A problem file, with the mesh or the matrices that it names relative to itself. */
-export function loadProblem(path: string): PlantProblem {
-  return readPlant(readBytes(path), {
+export function loadProblem(path: string, source = readBytes(path)): PlantProblem {
+  return readPlant(source, {
     name: path,
     load: (name) => readBytes(resolve(dirname(path), name)),
   });

@@ -121,6 +121,23 @@ export function createProgram(run: Runner): Command {
     .action((file, flags) =>
       run(async (context) => (await import('./commands/export.js')).exportCommand(file, flags, context)),
     );
+  withPlantFlags(withBackend(add('place <problem>', "move the actuators' boxes to where the cost is least")))
+    .addOption(
+      choice('--for <state>', "the cost of the worst initial state (default), or of the file's", [
+        'worst',
+        'initial',
+      ]),
+    )
+    .option(
+      '--starts <count>',
+      "how many placements the search starts from, the file's first; default 12",
+      positiveNumber,
+    )
+    .option('--out <file>', 'the placed problem; default placed.yaml, or the next free name')
+    .option('--report <file>', 'an HTML page with the placements before and after, and the descent')
+    .action((file, flags) =>
+      run(async (context) => (await import('./commands/place.js')).placeCommand(file, flags, context)),
+    );
 
   for (const name of ['care', 'dare', 'lyap', 'dlyap'] as const) {
     const isRiccati = name.endsWith('are');

@@ -13,6 +13,8 @@ export interface MidpointStep {
   readonly Q: Tile;
   /** I where absent. */
   readonly R?: Tile;
+  /** Receives the step's K. */
+  readonly gain?: Tile;
 }
 
 /** `applyDt` and `WB` for a dense A. D is formed as W·kA/2, which keeps its accuracy where it is small. */
@@ -43,7 +45,7 @@ export function denseResolvent(
  */
 export function stepBack(
   w: Workspace,
-  { k, applyDt, WB, Q, R }: MidpointStep,
+  { k, applyDt, WB, Q, R, gain }: MidpointStep,
   P: Tile,
   At?: Tile,
 ): LowRank | undefined {
@@ -55,6 +57,7 @@ export function stepBack(
     const inverseN = invert(w, N).inverse;
     const S = w.addProduct(w.addProduct(w.sum([BtY.times(-1 / 4)]), WB.T, Q, -k / 4), WB.T, T, 1 / 2);
     const K = w.product(inverseN, S);
+    if (gain) w.assign(gain, [K]);
     const change = w.addProduct(applyDt(T), S.T, K, -k);
     w.replace(P, w.sum([change.times(0.5), change.T.times(0.5), w.sum([P, Q.times(k)])]));
     if (!At) return undefined;

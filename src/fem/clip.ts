@@ -48,23 +48,31 @@ function sidesBeyond(mesh: Mesh, { from, to }: Box): Uint8Array {
   return sides;
 }
 
-function addClippedCell(mesh: Mesh, cell: number, box: Box, integrals: Float64Array): void {
+/** Gives the measure of the cell's part in the box. */
+function addClippedCell(mesh: Mesh, cell: number, box: Box, integrals: Float64Array): number {
   const d = mesh.dimension;
+  let inside = 0;
   const corners = [...mesh.cells.subarray(cell * (d + 1), (cell + 1) * (d + 1))];
   const simplex = corners.map((node) => [
     ...mesh.nodes.subarray(node * d, (node + 1) * d),
     ...corners.map((other) => (other === node ? 1 : 0)),
   ]);
   clip(simplex, Math.abs(signedMeasure(mesh, cell)), box, (piece, measure) => {
+    inside += measure;
     for (const point of piece) {
       for (let k = 0; k <= d; k++) integrals[corners[k]] += (measure * point[d + k]) / (d + 1);
     }
   });
+  return inside;
 }
 
-/** ∫ φ_i over the part of the mesh inside a box, for each node i. */
-export function integrateOverBox(mesh: Mesh, box: Box): Float64Array {
+/**
+ * ∫ φ_i over the part of the mesh inside a box, for each node i. To `slopes`, if given, ∫ ∇φ_i is added, node after
+ * node. By the divergence theorem that is how the integrals change as a box moves within the domain.
+ */
+export function integrateOverBox(mesh: Mesh, box: Box, slopes?: Float64Array): Float64Array {
   const { dimension: d, cells } = mesh;
+  const gradients = new Float64Array((d + 1) * d);
   const sides = sidesBeyond(mesh, box);
   const integrals = new Float64Array(nodeCount(mesh));
   for (let cell = 0, count = cellCount(mesh); cell < count; cell++) {
@@ -74,8 +82,14 @@ export function integrateOverBox(mesh: Mesh, box: Box): Float64Array {
       some |= sides[cells[i]];
       all &= sides[cells[i]];
     }
+    if (all !== 0) continue;
+    let part: number | undefined;
     if (some === 0) addWholeCell(mesh, cell, integrals);
-    else if (all === 0) addClippedCell(mesh, cell, box, integrals);
+    else part = addClippedCell(mesh, cell, box, integrals);
+    if (!slopes) continue;
+    const whole = Math.abs(signedMeasure(mesh, cell, gradients));
+    for (let p = 0; p < gradients.length; p++)
+      slopes[cells[cell * (d + 1) + Math.floor(p / d)] * d + (p % d)] += (part ?? whole) * gradients[p];
   }
   return integrals;
 }

@@ -5,7 +5,7 @@ import type { Box, Group } from '../fem/placement.js';
 import { actuatorCount } from '../pde/actuators.js';
 import type { Placement, Sensors } from '../pde/pde.js';
 import { FINITE, type Scope, toSteadyField } from './field.js';
-import { checkAxes, checkBox, resolveRegion } from './geometry.js';
+import { checkAxes, checkBox, checkGroup, resolveRegion } from './geometry.js';
 import type { Place } from './place.js';
 import type { EvaluatedProblem } from './problem.js';
 import { defaults } from './schema.js';
@@ -72,6 +72,17 @@ export function resolveSensors(sensors: Given<'sensors'>, mesh: Mesh, place: Pla
   if (count === 0) throw place.error('is empty: give any of points, boxes and regions, or remove it');
   place.checkLimit(count, limits.actuators, 'the number of sensors');
   return { points, boxes, regions };
+}
+
+/** `place` is that of `placement.within`. */
+export function resolveWithin(within: string | Box, mesh: Mesh, place: Place): Box | Group {
+  if (typeof within !== 'string') {
+    checkBox(within, mesh.dimension, place);
+    return within;
+  }
+  const group = { of: 'cells', name: within } as const;
+  checkGroup(mesh, group, place);
+  return group;
 }
 
 /** Refuses a list of prices that has not one for each actuator. `place` is that of `riccati.beta`. */

@@ -58,7 +58,9 @@ export function checkKindOfPlant(problem: PlantProblem, root: Place): void {
     const cure =
       stray === 'mesh'
         ? 'keep one of them'
-        : `remove it, and save ${IN_MATRICES[stray] ?? 'it in A'} with them`;
+        : stray === 'placement'
+          ? 'remove it, since they have no boxes to move'
+          : `remove it, and save ${IN_MATRICES[stray] ?? 'it in A'} with them`;
     throw root.child(stray).error(`cannot go with matrices: ${cure}`);
   }
   if (problem.varying) {

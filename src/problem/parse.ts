@@ -33,7 +33,7 @@ export function parseProblem(
 }
 
 /** Reading turns a dash into a minus, which would change the name of a file or a region. An escape survives. */
-function escapeIfCleaned(character: string): string {
+export function escapeIfCleaned(character: string): string {
   if (cleanText(character) === character) return character;
   return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
 }

@@ -136,6 +136,11 @@ export interface PlantProblem<Scalar = Quantity> {
     readonly boxes?: readonly { readonly from: readonly Scalar[]; readonly to: readonly Scalar[] }[];
     readonly regions?: readonly Region[];
   };
+  /** Where `placeActuators` may move the boxes. */
+  readonly placement?: {
+    /** The name of a group of cells, or a box. Default: the whole domain. */
+    readonly within?: string | { readonly from: readonly Scalar[]; readonly to: readonly Scalar[] };
+  };
   readonly riccati?: {
     /** β, the price of control: one for all actuators, or one for each. Default 1. */
     readonly beta?: Scalar | readonly Scalar[];

@@ -4,7 +4,7 @@ import { piecesNotice } from '../fem/pieces.js';
 import { refinedSize } from '../fem/refine.js';
 import { actuatorCount } from '../pde/actuators.js';
 import type { Setup } from '../study/setup.js';
-import { checkPrices, resolvePlacement, resolveSensors } from './devices.js';
+import { checkPrices, resolvePlacement, resolveSensors, resolveWithin } from './devices.js';
 import { resolveEquation } from './equation.js';
 import type { Parameters } from './expression.js';
 import { resolveMesh } from './geometry.js';
@@ -30,6 +30,7 @@ const PAPER_GROWTH =
 /** The plant, and what the rest of the problem must fit. */
 interface Resolved {
   readonly source: Setup['source'];
+  readonly within?: Setup['within'];
   readonly inputs: number;
   /** The most eigenfunctions that it can have, and why. */
   readonly size: { readonly most: number; readonly because: string };
@@ -49,8 +50,10 @@ function plantOnMesh(given: EvaluatedProblem, parameters: Parameters, clock: Clo
     ...(given.sensors && { sensors: resolveSensors(given.sensors, mesh, root.child('sensors')) }),
   };
   const pieces = isMesh(given.mesh) ? piecesNotice(mesh) : undefined;
+  const { within } = given.placement ?? {};
   return {
     source: { pde, actuators },
+    within: within === undefined ? undefined : resolveWithin(within, mesh, root.child('placement.within')),
     inputs: actuatorCount(actuators),
     size: { most: nodeCount(mesh), because: `the mesh has only ${nodeCount(mesh)} nodes` },
     notices: [
@@ -113,6 +116,7 @@ export function resolveProblem(problem: PlantProblem, origin?: Origin, overrides
     HAS_DEFAULT.test(key) || (paperScale && key === 'riccati.rate');
   return {
     source: plant.source,
+    within: plant.within,
     time,
     paperScale,
     riccati: { beta, rate, step, modes },

@@ -14,7 +14,7 @@ export const defaults = {
 /** The keys that a plant on a mesh must have, and the others that only such a plant may have. */
 export const meshKeys = {
   required: ['mesh', 'diffusion', 'initial', 'actuators'],
-  optional: ['boundary', 'capacity', 'growth', 'reaction', 'convection', 'sensors'],
+  optional: ['boundary', 'capacity', 'growth', 'reaction', 'convection', 'sensors', 'placement'],
 } as const;
 
 function required(schema: z.ZodMiniType, description: string): z.ZodMiniType {
@@ -97,6 +97,13 @@ const sensors = z.strictObject({
   regions: optional(listOf(region), "The means over the mesh's groups of cells or facets, such as [copper]"),
 });
 
+const placement = z.strictObject({
+  within: optional(
+    z.union([groupName, box]),
+    'A group of cells, or a box such as {from: [0, 0], to: [0.5, 1]}, that the boxes must lie in',
+  ),
+});
+
 const riccati = z.strictObject({
   beta: optional(
     z.union([positive, listOf(positive)]),
@@ -176,6 +183,7 @@ export const problemSchema = z
     period: optional(positive, 'The period in t of the coefficients, such as pi/6'),
     actuators: optional(actuators, 'count, or any of regions, boxes and shapes, such as {count: 4}'),
     sensors: optional(sensors, 'Any of points, boxes and regions, such as {points: [[0.1, 0.2]]}'),
+    placement: optional(placement, 'Where riccati place may move the boxes'),
     riccati: optional(riccati, 'The Riccati feedback'),
     oblique: optional(oblique, 'The oblique-projection feedback'),
     simulation: optional(simulation, 'The runs'),

@@ -52,7 +52,7 @@ function compose(text: string, name: string): Parsed {
 }
 
 /** YAML forbids tabs as indentation, so they become spaces, at the first usual width that makes sense. */
-function composeWithTabs(text: string, name: string): Parsed {
+export function composeWithTabs(text: string, name: string): Parsed {
   let first: Parsed | undefined;
   for (const width of /^ *\t/m.test(text) ? [2, 4, 8] : [2]) {
     const expand = (indent: string): string => indent.replaceAll('\t', ' '.repeat(width));

@@ -99,8 +99,12 @@ function plane(mesh: Mesh, sites: Sites, top: number): Drawing & { note: string 
 }
 
 /** The mesh of a run, with its walls, its sensors, and its actuators numbered as its inputs are. */
-export function meshFigure({ details, actuators: count, refine }: Run): Figure {
-  const [{ mesh }, sites] = [details, sitesOf(details)];
+export function meshFigure({ details, actuators, refine }: Run): Figure {
+  return sitesFigure(details.mesh, sitesOf(details), actuators, refine);
+}
+
+/** The same for `count` actuators that belong to no run. */
+export function sitesFigure(mesh: Mesh, sites: Sites, count: number, refine: number): Figure {
   const key = legend(siteLegend(sites), { left: 20, width: FIGURE_WIDTH - 24, mostRows: 8 });
   const { markup, height, note } =
     mesh.dimension === 1 ? { ...rod(mesh, sites, key.height), note: '' } : plane(mesh, sites, key.height + 4);

@@ -12,7 +12,7 @@ const SCHEMES = { cnab: 'cnab (Crank–Nicolson/Adams–Bashforth)', implicit: '
 function facts({ settings, backend, runs }: Results): string {
   const { rate, beta, prices, lambda, until, scheme, simulationStep, riccatiStep } = settings;
   const ran = (name: string): boolean => runs.some(({ feedback }) => feedback === name);
-  const all: [name: string, value: string | 0 | false | undefined][] = [
+  return factList([
     ['Rate asked for', `μ̄ = ${formatRate(rate)}`],
     [
       prices ? 'Prices of control' : 'Price of control',
@@ -25,36 +25,44 @@ function facts({ settings, backend, runs }: Results): string {
     ['Steps of the runs', simulationStep && `up to ${formatNumber(simulationStep, 3)}`],
     ['Step of the gain', riccatiStep && formatNumber(riccatiStep, 3)],
     ['Computed on', backendName(backend)],
-  ];
+  ]);
+}
+
+/** Those of the facts that have a value. */
+export function factList(all: [name: string, value: string | 0 | false | undefined][]): string {
   const items = all.flatMap(([name, value]) =>
     value ? element('div', {}, textElement('dt', name), element('dd', {}, typeset(value))) : [],
   );
   return element('dl', { class: 'facts' }, ...items);
 }
 
-function section(heading: string, ...children: string[]): string {
+export function section(heading: string, ...children: string[]): string {
   return element('section', {}, textElement('h2', heading), ...children);
 }
 
-function figureGrid(figures: readonly Figure[]): string {
+/** A figure with a name says which file holds it. */
+export function figureGrid(figures: readonly Figure[]): string {
   const items = figures.map(({ name, title, caption, svg }) =>
     element(
       'figure',
       {},
       textElement('h3', title),
       svg,
-      element('figcaption', {}, textElement('span', caption), textElement('code', `${name}.svg`)),
+      element('figcaption', {}, textElement('span', caption), name && textElement('code', `${name}.svg`)),
     ),
   );
   return items.length === 0 ? '' : element('div', { class: 'figures' }, items.join('\n'));
 }
 
+export function noticeList(notices: readonly string[]): string {
+  const items = notices.map((notice) => textElement('li', notice));
+  return items.length === 0 ? '' : section('Notices', element('ul', { class: 'notices' }, ...items));
+}
+
 function page(results: Results, sections: readonly Section[], title: string): string {
-  const notices = results.notices.map((notice) => textElement('li', notice));
-  const body = [
-    textElement('h1', title),
+  return htmlPage(title, [
     facts(results),
-    notices.length === 0 ? '' : section('Notices', element('ul', { class: 'notices' }, ...notices)),
+    noticeList(results.notices),
     section('Results', resultsTable(results)),
     ...sections.map(({ heading, notes, charts, states }) =>
       section(
@@ -64,7 +72,12 @@ function page(results: Results, sections: readonly Section[], title: string): st
         ...(states.length > 1 ? [charts, states] : [[...charts, ...states]]).map(figureGrid),
       ),
     ),
-  ];
+  ]);
+}
+
+/** A page that needs no other file, no script and no network. */
+export function htmlPage(title: string, parts: readonly string[]): string {
+  const body = [textElement('h1', title), ...parts];
   return `<!DOCTYPE html>
 <html lang="en">
 <head>

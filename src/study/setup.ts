@@ -2,6 +2,7 @@ import type { Scheme } from '../control/runs/trajectory.js';
 import type { Time } from '../control/time.js';
 import { RiccatiError } from '../core/errors.js';
 import type { Matrix, SparseMatrix } from '../core/matrix.js';
+import type { Box, Group } from '../fem/placement.js';
 import type { Pde, Placement } from '../pde/pde.js';
 
 /** A plant from another program: Eẋ = (A + Σ factor(t)·matrix)x + Bu. Its shapes fit, and E and Q are symmetric. */
@@ -45,6 +46,8 @@ export interface Setup {
     readonly rate?: number;
     readonly noise: number;
   };
+  /** The box, or the group of cells, that placed actuators must lie in. */
+  readonly within?: Box | Group;
   /** What the user should know of how the problem was read, each a sentence. */
   readonly notices: readonly string[];
   /** Whether the problem gives this key. */

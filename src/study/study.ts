@@ -177,17 +177,23 @@ export class Study {
     return this.designs.get(installation)!;
   }
 
-  private async design(level: Level, actuators: Actuators): Promise<Design & { gain: Gain }> {
+  /** The verified gain of any equation of this problem, at the problem's steps. */
+  async solve(lq: Lq, task = this.task): Promise<Design> {
     const { setup, meshes } = this;
-    const lq = await this.lq(level, actuators);
     const { step = setup.paperScale ? PAPER_DEFAULTS.riccatiStep : undefined } = setup.riccati;
-    const onTimes = (times: number): void => this.onTimes?.(times, lq.plant.B.cols, level.dynamics.size);
+    const onTimes = (times: number): void => this.onTimes?.(times, lq.plant.B.cols, lq.plant.dynamics.size);
     const request = { pace: await this.pace(), step, obeyed: setup.riccati.step !== undefined, onTimes };
-    const design = await designGain(lq, request, this.settings, this.task).catch((error: unknown) => {
+    return designGain(lq, request, this.settings, task).catch((error: unknown) => {
       const pieces = hasCode(error, 'not-stabilizable') && meshes[0] && piecesNotice(meshes[0]);
       if (!pieces) throw error;
       throw new RiccatiError(error.code, `the system cannot be stabilised at this rate, since ${pieces}`);
     });
+  }
+
+  private async design(level: Level, actuators: Actuators): Promise<Design & { gain: Gain }> {
+    const { setup } = this;
+    const lq = await this.lq(level, actuators);
+    const design = await this.solve(lq);
     if (design.step) this.riccatiStep = Math.min(design.step, this.riccatiStep ?? Infinity);
     return { ...design, gain: toGain(design.gains, design.optimalCost, identityOf(setup, level, lq)) };
   }

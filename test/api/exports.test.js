@@ -6,7 +6,7 @@ import { root } from '../support/command.js';
 const released = {
   index:
     'RiccatiError benchmark care careLowRank compare computeGain dare decodeGain devices differentialRiccati dlyap encodeGain ' +
-    'evaluateNumber exportPlant formatProblem formatRate lqr lyap lyapLowRank paperProblem periodicRiccati readMesh readPlant readProblem seriesCsv simulate',
+    'evaluateNumber exportPlant formatProblem formatRate lqr lyap lyapLowRank paperProblem periodicRiccati placeActuators readMesh readPlant readProblem seriesCsv simulate',
   plots: 'divergingColour feedbackStyles formatNumber lineChart paintField renderReport verdictOf',
 };
 
