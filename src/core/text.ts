@@ -24,12 +24,17 @@ export function cleanText(text: string): string {
 
 /** A text file in UTF-8 or UTF-16, cleaned. Bytes that are not valid in either are read as Windows-1252. */
 export function decodeText(bytes: Uint8Array, name: string): string {
+  return cleanText(decodeAsWritten(bytes, name));
+}
+
+/** The same, not cleaned. */
+export function decodeAsWritten(bytes: Uint8Array, name: string): string {
   checkLimit(bytes.length, LONGEST_TEXT, `${name}: the size in bytes of this text`);
   const encoding = detectEncoding(bytes, name);
   try {
-    return cleanText(new TextDecoder(encoding, { fatal: true }).decode(bytes));
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {
     if (encoding !== 'utf-8') throw badInput(`${name} starts as UTF-16 but is not: save it as UTF-8`);
-    return cleanText(new TextDecoder('windows-1252').decode(bytes));
+    return new TextDecoder('windows-1252').decode(bytes);
   }
 }

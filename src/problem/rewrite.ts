@@ -1,6 +1,6 @@
 // A problem file with other boxes. Only the values that change are cut out of its text, so its comments and layout stay.
 import { isMap, isScalar, isSeq, type Node, type Pair, type ParsedNode, visit, type YAMLMap } from 'yaml';
-import { cleanText, decodeText } from '../core/text.js';
+import { cleanText, decodeAsWritten } from '../core/text.js';
 import type { Box } from '../fem/placement.js';
 import { canonical } from './keys.js';
 import { escapeIfCleaned } from './parse.js';
@@ -120,11 +120,18 @@ function listedBoxes(text: string, actuators: YAMLMap.Parsed, boxes: readonly Bo
   return [list, ...removals];
 }
 
+/** Gives back what cleaning took from the file: its line ends, and the dashes and spaces of its comments. */
+function asWritten(text: string, written: string): string {
+  const comments = new Map((written.match(/#.*/g) ?? []).map((comment) => [cleanText(comment), comment]));
+  const restored = text.replace(/#.*/g, (comment) => comments.get(comment) ?? comment);
+  return written.includes('\r\n') ? restored.replaceAll('\n', '\r\n') : restored;
+}
+
 /** `source` is a problem file on a mesh that `parseProblem` accepts. */
 export function rewriteProblem(source: string | Uint8Array, name: string, changes: Changes): string {
   const { boxes, replacesAll, parameters = {}, relocate } = changes;
-  const given = typeof source === 'string' ? cleanText(source) : decodeText(source, name);
-  const { root, text } = composeWithTabs(withoutAliases(given, name), name);
+  const written = typeof source === 'string' ? source : decodeAsWritten(source, name);
+  const { root, text } = composeWithTabs(withoutAliases(cleanText(written), name), name);
   const actuators = valueOf(root, 'actuators') as YAMLMap.Parsed;
   const edits =
     replacesAll || valueOf(actuators, 'count')
@@ -149,6 +156,6 @@ export function rewriteProblem(source: string | Uint8Array, name: string, change
     set(value, /^-?(0|[1-9]\d*)(\.\d+)?(e[-+]?\d+)?$/i.test(put) ? put : quoted(put));
   }
   const result = applied(text, edits);
-  if (!changes.json) return result;
+  if (!changes.json) return asWritten(result, written);
   return `${JSON.stringify(readYaml(result, name).value, null, 2).replace(/[^\n -~]/g, escapeIfCleaned)}\n`;
 }

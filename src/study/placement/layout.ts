@@ -1,5 +1,6 @@
 // A problem's actuators as boxes that move and others that stay, and the room that the boxes have.
 import { badInput } from '../../core/errors.js';
+import { checkLimit } from '../../core/limits.js';
 import { boxSides } from '../../fem/mesh.js';
 import type { Box } from '../../fem/placement.js';
 import { Room } from '../../fem/room.js';
@@ -50,11 +51,7 @@ export function layoutOf({ source, within }: Setup, actuators: Actuators): Layou
       'has no boxes to move, and regions and shapes stay where they are: add boxes, or give count',
       'actuators',
     );
-  if (boxes.length > MOST_BOXES)
-    throw badInput(
-      `has ${boxes.length} boxes, and at most ${MOST_BOXES} can be placed: take fewer`,
-      'actuators',
-    );
+  checkLimit(boxes.length, MOST_BOXES, 'the number of boxes to place', 'actuators');
 
   const room = new Room(
     mesh,
