@@ -1,6 +1,7 @@
 import { checkLimit } from '../core/limits.js';
 import type { Progress } from '../core/task.js';
 import type { Box } from '../fem/placement.js';
+import { canonical } from '../problem/keys.js';
 import type { PlantProblem } from '../problem/problem.js';
 import { place, type Placed } from '../study/placement/index.js';
 import { located } from '../study/setup.js';
@@ -33,6 +34,11 @@ export interface PlacedActuators extends Placed, Provenance {
 
 const [DEFAULT_STARTS, MOST_STARTS] = [12, 1000];
 
+/** Keys are read in any letter case, and none may come twice. */
+function withCanonicalKeys<Keys extends object>(keys: Keys): Keys {
+  return Object.fromEntries(Object.entries(keys).map(([key, value]) => [canonical(key), value])) as Keys;
+}
+
 /**
  * Moves the problem's boxes to where the Riccati feedback costs least. They keep their sizes, stay inside the domain
  * and `placement.within`, and do not overlap. The search is seeded, so the same call gives the same boxes.
@@ -53,13 +59,15 @@ export async function placeActuators(
     void (best = { boxes: structuredClone(boxes), cost });
   const placed = await located(study.setup, () => place(study, placement, { aim, starts, refine, onBest }));
 
-  const { sampling } = problem.actuators!;
-  const others = placement && 'count' in placement ? sampling && { sampling } : problem.actuators;
+  const given = withCanonicalKeys(problem);
+  const actuators = withCanonicalKeys(given.actuators!);
+  const { sampling } = actuators;
+  const others = placement && 'count' in placement ? sampling && { sampling } : actuators;
   return {
     ...placed,
     problem: {
-      ...problem,
-      ...(problem.parameters && { parameters: { ...problem.parameters, ...options.parameters } }),
+      ...given,
+      ...(given.parameters && { parameters: { ...given.parameters, ...options.parameters } }),
       actuators: { ...others, boxes: placed.boxes },
     },
     notices: study.task.notices,

@@ -1,7 +1,7 @@
 // The report on a placement: the boxes before and after, and the cost's descent.
 import { formatBox } from '../pde/wording.js';
 import type { Placed } from '../study/placement/index.js';
-import { layOutChart, type Series } from './chart.js';
+import { extent, layOutChart, type Series } from './chart.js';
 import { feedbackStyles } from './colours.js';
 import { type Figure, FIGURE_HEIGHT, FIGURE_WIDTH } from './figure.js';
 import { counted, formatNumber } from './format.js';
@@ -30,12 +30,13 @@ function descentFigure(descents: Placed['details']['descents']): Figure {
     ...(best === 0 ? [] : [line(0, 'First start', oblique.colour)]),
     line(best, best === 0 ? 'First start, the best' : 'Best start', riccati.colour),
   ];
+  const [low, high] = extent(descents) ?? [1, 1];
   const spec = {
     width: FIGURE_WIDTH,
     height: FIGURE_HEIGHT,
     xLabel: 'step',
     yLabel: 'estimated cost',
-    log: true,
+    log: high > 10 * low,
     series,
   };
   const title = 'Descent of the cost';

@@ -56,7 +56,7 @@ describe('one box on an interval', () => {
   });
 
   it('is moved off a place where it cannot stabilise, from one start too', async () => {
-    const symmetric = { ...rod, growth: 1.2, convection: 0, actuators: { count: 1 } };
+    const symmetric = { ...rod, growth: 1.2, convection: 0, actuators: { Count: 1 } };
     const placed = await placeActuators(symmetric, { starts: 1 });
     expect(placed.costBefore).toBeNull();
     expect(placed.notices.join()).toMatch(/own placement has no cost/);

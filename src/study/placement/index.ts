@@ -52,6 +52,9 @@ const POLISH = { steps: 20, tolerance: 1e-4, stride: 0.01 };
 /** If the real solver refuses the best placement, the next ones are tried, up to this many in all. */
 const MOST_FINALISTS = 3;
 
+/** Descents whose costs differ by less than this share are taken to have ended at one place. */
+const SAME_VALLEY = 1e-3;
+
 /** A smaller gain than this share of the cost is within the solver's error, and no reason to move. */
 const LEAST_GAIN = 1e-5;
 
@@ -122,7 +125,8 @@ export async function place(study: Study, actuators: Actuators, request: PlaceRe
     return verified(tidied(room, end?.boxes ?? boxes), near);
   };
   let after: Verified | RiccatiError | undefined;
-  for (const end of ends.slice(0, MOST_FINALISTS))
+  const distinct = ends.filter(({ cost }, i) => i === 0 || cost > (1 + SAME_VALLEY) * ends[i - 1].cost);
+  for (const end of distinct.slice(0, MOST_FINALISTS))
     if (!after || after instanceof RiccatiError) after = await orRefusal(finished(end));
   const before = await orRefusal(verified(layout.boxes));
 
