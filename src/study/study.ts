@@ -191,17 +191,23 @@ export class Study {
     }
   }
 
-  private async design(level: Level, actuators: Actuators): Promise<Design & { gain: Gain }> {
+  /** The verified gain of any equation of this problem, at the problem's steps. */
+  async solve(lq: Lq, task = this.task, coarse?: Lq): Promise<Design> {
     const { setup, meshes } = this;
-    const lq = await this.lq(level, actuators);
     const { step = setup.paperScale ? PAPER_DEFAULTS.riccatiStep : undefined } = setup.riccati;
-    const coarse = level.refine > 0 && level.dynamics.A.varies ? await this.coarseLq(actuators) : undefined;
     const request = { coarse, pace: await this.pace(), step, obeyed: setup.riccati.step !== undefined };
-    const design = await designGain(lq, request, this.settings, this.task).catch((error: unknown) => {
+    return designGain(lq, request, this.settings, task).catch((error: unknown) => {
       const pieces = hasCode(error, 'not-stabilizable') && meshes[0] && piecesNotice(meshes[0]);
       if (!pieces) throw error;
       throw new RiccatiError(error.code, `the system cannot be stabilised at this rate, since ${pieces}`);
     });
+  }
+
+  private async design(level: Level, actuators: Actuators): Promise<Design & { gain: Gain }> {
+    const { setup } = this;
+    const lq = await this.lq(level, actuators);
+    const coarse = level.refine > 0 && level.dynamics.A.varies ? await this.coarseLq(actuators) : undefined;
+    const design = await this.solve(lq, this.task, coarse);
     if (design.step) this.riccatiStep = Math.min(design.step, this.riccatiStep ?? Infinity);
     return { ...design, gain: toGain(design.gains, design.optimalCost, identityOf(setup, level, lq)) };
   }
