@@ -161,6 +161,10 @@ export async function designGain(
     task.notice(
       'The gain does not settle as riccati.step is shortened, so it and its optimal cost are rough.',
     );
+  if (decay?.converged === false)
+    task.notice(
+      "The gain's decay rate is approximate: its slowest modes could not be told apart in the work allowed.",
+    );
   return {
     gains,
     decay,
