@@ -40,7 +40,7 @@ describe('--set', () => {
       const { json } = setUp({ other: { ...slab, parameters: { h: 3, g: 0.5 } } });
       const cost = (words) => {
         const result = json(`${command} ${words}`);
-        return (result.runs?.at(-1) ?? result).optimalCost;
+        return (result.runs?.find(({ feedback }) => feedback === 'riccati') ?? result).optimalCost;
       };
       expect(cost('slab.json --set h=9 --set g=1/2 --set h=3')).toBe(cost('other.json'));
     },
