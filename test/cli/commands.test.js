@@ -64,9 +64,11 @@ describe('compare', () => {
   });
 
   // The plate cools by itself. The rod has two unstable modes, and one actuator's oblique feedback reaches only one.
+  // Those with sensors have the controller's run too.
   const otherVerdicts = {
-    'steel-plate.yaml': ['stable', 'stable', 'stable'],
-    'rod-end.yaml': ['unstable', 'unstable', 'stable'],
+    'steel-plate.yaml': ['stable', 'stable', 'stable', 'stable'],
+    'rod-end.yaml': ['unstable', 'unstable', 'stable', 'stable'],
+    'two-species.yaml': ['unstable', 'stable', 'stable', 'stable'],
   };
 
   it.each(readdirSync(join(root, 'examples')).filter((name) => name.endsWith('.yaml')))(
