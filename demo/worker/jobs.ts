@@ -8,6 +8,7 @@ import {
   devices,
   encodeGain,
   formatProblem,
+  type Gain,
   type Progress,
   readPlant,
   RiccatiError,
@@ -75,7 +76,8 @@ export const jobs = {
   survey,
   solve,
   formatProblem,
-  encodeGain,
+  // A job's second argument is its progress and signal, which are no options of a file.
+  encodeGain: (gain: Gain): Uint8Array => encodeGain(gain),
   seriesCsv,
   benchmark: (_: undefined, options: JobOptions) => benchmark(options),
 };
