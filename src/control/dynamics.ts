@@ -85,6 +85,7 @@ export class Dynamics {
   /** A few long columns are not worth a factor's time and memory. */
   private *solving(B: Matrix): Steps<Matrix> {
     const { rows, cols, data } = B;
+    if (cols === 0) return B;
     if (this.known.factor || rows < ROWS_FOR_EACH_COLUMN * cols) return this.factored(B);
     const columns: Float64Array[] = [];
     for (let c = 0; c < cols; c++) {

@@ -11,7 +11,7 @@ import { formatRate, reachesRate } from '../rate.js';
 import { lengthOf } from '../time.js';
 import { formatError, roundedDown, RUINED, SPOILED } from '../tolerances.js';
 import { type Equation, gridOf } from './in-time.js';
-import { type GainSettings, gainWork, planGain, type Solver } from './plan.js';
+import { type GainSettings, gainWork, planGain, type Solver, solverFor } from './plan.js';
 import type { Reduction } from './reduced/index.js';
 import { gainController, type Gains } from './schedule.js';
 import { sizesOf, type SolvedGain, solveGain } from './solve.js';
@@ -52,6 +52,9 @@ export interface GainRequest {
 
 /** A default step is not worth its time beyond this many. */
 const MOST_DEFAULT_STEPS = 4000;
+
+/** About the most unknowns that the dense solver takes. */
+const DENSE_LIMIT = 4500;
 
 export function stepsFor(length: number, step: number): number {
   return Math.max(1, Math.floor(length / step + 1e-9));
@@ -97,13 +100,17 @@ export async function designGain(
     method: settings.method,
     stage,
   };
-  const blameActuators = (error: unknown): never => {
-    if (!isBreakdown(error) || error.message.includes('cannot stabilise')) throw error;
-    throw notStabilizable(
-      lq,
-      'a mode is out of reach, or nearly so, and the Riccati equation has no stabilising solution',
-    );
-  };
+  // A projection mixes the unknowns, and so cannot balance a faint reach as the whole equation can.
+  const blameActuators =
+    (isProjected: boolean) =>
+    (error: unknown): never => {
+      if (!isBreakdown(error)) throw error;
+      const evidence =
+        isProjected && dynamics.size <= DENSE_LIMIT
+          ? 'the projected Riccati equation has no stabilising solution; --solver dense may yet find a huge gain'
+          : 'the Riccati equation has no stabilising solution';
+      throw notStabilizable(lq, `a mode is out of reach, or nearly so, and ${evidence}`);
+    };
   const varies = gridOf(asked) !== undefined;
   const isTried = !varies || obeyed || (step !== undefined && asked.steps <= MOST_DEFAULT_STEPS);
   let trials: Promise<StepVerdict> | undefined;
@@ -114,7 +121,7 @@ export async function designGain(
         : Promise.resolve(undefined),
     )
       .then((verdict) => verdict ?? neededSteps(asked, isTried, task))
-      .catch(blameActuators));
+      .catch(blameActuators(false)));
   const cure = ({ steps }: StepVerdict): string => `use ${roundedDown(length / steps)} or less, or remove it`;
 
   const attempt = async (
@@ -122,7 +129,9 @@ export async function designGain(
     backend: Backend,
   ): Promise<SolvedGain & { equation: Equation; decay?: Decay }> => {
     await planGain(sizesOf(equation), settings);
-    const solved = await solveGain(equation, settings, backend, task).catch(blameActuators);
+    const solved = await solveGain(equation, settings, backend, task).catch(
+      blameActuators(solverFor(sizesOf(equation), settings, backend) === 'reduced'),
+    );
     return { ...solved, equation, decay: await verifiedDecay(equation, solved.gains, task) };
   };
   const design = async (chosen: Backend): ReturnType<typeof attempt> => {

@@ -1,5 +1,5 @@
 // The part of A that varies, as a few matrices on each patch with a function of time for each.
-import { addScaled, dot, type Matrix, type SparseMatrix, transpose } from '../../../core/matrix.js';
+import { addScaled, dot, type Matrix, scaled, type SparseMatrix, transpose } from '../../../core/matrix.js';
 import type { Dynamics } from '../../dynamics.js';
 import type { Term } from '../../plant.js';
 import { effectOf } from '../../survey.js';
@@ -18,7 +18,10 @@ export function lowRank(
   const [rows, weights]: [Float64Array[], number[]] = [[], []];
   while (total() > enough && rows.length < Math.min(count, cols)) {
     const pivot = squares.reduce((best, square, j) => (square > squares[best] ? j : best), 0);
-    const row = lines[pivot].map((value) => value / Math.sqrt(squares[pivot]));
+    const { data: row } = scaled(
+      { rows: 1, cols, data: lines[pivot] },
+      dot(lines[pivot], lines[pivot]) ** -0.5,
+    );
     rows.push(row);
     lines.forEach((line, j) => {
       const weight = dot(line, row);
