@@ -42,7 +42,7 @@ describe('auto gives the GPU only what it shortens', () => {
       { ...laptop, flop: 1 / 30e12, byte: 1 / 12e9 },
       ['care 1093', 'care 4257', 'dense gain 4257', 'dense gain 6000'],
     ],
-    ['a small GPU', { ...laptop, flop: 1 / 500e9 }, ['care 4257', 'dense gain 6000']],
+    ['a small GPU', { ...laptop, flop: 1 / 600e9 }, ['care 1093', 'care 4257', 'dense gain 6000']],
     ['100 ms a read-back', { ...laptop, readBack: 0.1 }, ['care 4257', 'dense gain 4257', 'dense gain 6000']],
     ['a GPU no faster than the CPU', { ...laptop, flop: laptop.hostFlop }, ['dense gain 6000']],
   ])('on %s', async (_, rates, expected) => {
