@@ -1,5 +1,6 @@
 // Against an independent float64 implementation. The finer meshes are in expected.slow.js.
 import { describe, expect, it } from 'vitest';
+import { systemBlas } from '../../src/dense/wasm/backend.js';
 import { compare, simulate } from '../../src/index.js';
 import '../support/backends.js';
 import { coarseAt, expectedRuns, expectMatches, problemNamed } from '../support/problems.js';
@@ -12,7 +13,8 @@ describe('the expected runs', () => {
     const refine = expectedRuns(name).some((row) => row.refine === 1) ? [0, 1] : [0];
     const { runs, backend, notices } = await compare(problemNamed(name), { backend: 'cpu', refine });
     expectMatches(name, runs, coarseAt(...refine));
-    expect(backend).toEqual({ name: 'wasm' });
+    // The interval is too small to reach a BLAS.
+    expect(backend).toEqual({ name: 'wasm', blas: name === 'interval' ? undefined : systemBlas()?.name });
     expect(notices).toEqual(
       name === 'paper-1'
         ? [expect.stringMatching(/rate is 0\.77\d, short of the 1 asked for.*--gain-mesh fine/)]
