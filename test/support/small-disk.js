@@ -3,12 +3,13 @@ import fs from 'node:fs';
 import { syncBuiltinESMExports } from 'node:module';
 
 const MOST_BYTES = 20_480;
-const { writeFileSync } = fs;
+const { writeSync, fstatSync } = fs;
 
-fs.writeFileSync = (path, content, options) => {
-  const bytes = Buffer.from(content);
-  writeFileSync(path, bytes.subarray(0, MOST_BYTES), options);
-  if (bytes.length > MOST_BYTES)
-    throw Object.assign(new Error('no space'), { code: 'ENOSPC', syscall: 'write' });
+fs.writeSync = (file, bytes, offset = 0, ...rest) => {
+  const status = fstatSync(file);
+  if (!status.isFile()) return writeSync(file, bytes, offset, ...rest);
+  const room = MOST_BYTES - status.size;
+  if (room <= 0) throw Object.assign(new Error('no space'), { code: 'ENOSPC', syscall: 'write' });
+  return writeSync(file, bytes, offset, Math.min(room, bytes.length - offset));
 };
 syncBuiltinESMExports();
