@@ -199,7 +199,7 @@ export class Study {
     return designGain(lq, request, this.settings, task).catch((error: unknown) => {
       const pieces = hasCode(error, 'not-stabilizable') && meshes[0] && piecesNotice(meshes[0]);
       if (!pieces) throw error;
-      throw new RiccatiError(error.code, `the system cannot be stabilised at this rate, since ${pieces}`);
+      throw new RiccatiError(error.code, `the system cannot be stabilised at this rate. ${pieces}`);
     });
   }
 
