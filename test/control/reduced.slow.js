@@ -12,9 +12,12 @@ it.each(Object.keys(reducedCases))('and on about 1,000 nodes: %s', (name) =>
   expectReducedNearDense(reducedCases[name](3)),
 );
 
-it.each(['paper-1', 'paper-4', 'paper-9', 'steel-plate', 'silo', 'rod-end', 'two-species', 'paper-sensors'])(
-  'and for %s',
-  (name) => expectReducedNearDense(problemNamed(name)),
+it.each(['paper-1', 'paper-4', 'paper-9', 'silo', 'two-species', 'paper-sensors'])('and for %s', (name) =>
+  expectReducedNearDense(problemNamed(name)),
+);
+
+it.each(['steel-plate', 'rod-end'])('and for %s, whose estimate allows for a wall', (name) =>
+  expectReducedNearDense(problemNamed(name), {}, 50),
 );
 
 it('takes at most 100 read-backs on 16,801 nodes, with nine tenths of its dense flops on the device', () =>

@@ -57,7 +57,8 @@ export const reducedCases = {
   }),
 };
 
-export async function expectReducedNearDense(problem, options = {}) {
+/** `overstated` is how many times the true error the estimate may be. */
+export async function expectReducedNearDense(problem, options = {}, overstated = 10) {
   const dense = await computeGain(problem, { ...options, solver: 'dense', backend: 'cpu' });
   for (const backend of backends) {
     const reduced = await computeGain(problem, { ...options, solver: 'reduced', backend });
@@ -66,7 +67,7 @@ export async function expectReducedNearDense(problem, options = {}) {
     expect(reduced.basisSize).toBeLessThan(dense.unknowns);
     expect(error).toBeLessThan(1e-4);
     expect(error).toBeLessThan(5 * reduced.errorEstimate);
-    expect(error).toBeGreaterThan(reduced.errorEstimate / 10);
+    expect(error).toBeGreaterThan(reduced.errorEstimate / overstated);
     expect(reduced.gain.optimalCost / dense.gain.optimalCost).toBeCloseTo(1, 3);
   }
 }
