@@ -29,13 +29,17 @@ export default defineConfig({
       },
       {
         extends: true,
+        test: { name: 'long', include: ['test/**/*.long.js'], testTimeout: 300_000, hookTimeout: 300_000 },
+      },
+      {
+        extends: true,
         test: {
           name: 'blas',
           // With the accuracy tests that are large enough to reach a BLAS.
           include: [
             'test/**/*.blas.js',
-            'test/equations/collections.test.js',
-            'test/control/expected.test.js',
+            'test/equations/collections.long.js',
+            'test/control/expected.long.js',
           ],
           testTimeout: 300_000,
         },
