@@ -19,6 +19,7 @@ export type {
   SimulateOptions,
 } from './api/control.js';
 export { type ControllerOptions, type ControllerResult, designController } from './api/controller.js';
+export { type EstimatorOptions, type PlacementEstimator, placementEstimator } from './api/estimate.js';
 export { type ExportedPlant, type ExportOptions, exportPlant } from './api/export.js';
 export { careLowRank, lyapLowRank } from './api/low-rank.js';
 export type {
@@ -49,5 +50,6 @@ export { decodeGain, encodeGain, type GainFileOptions } from './formats/gain.js'
 export { seriesCsv } from './formats/series.js';
 export { formatProblem } from './problem/parse.js';
 export type { PlantProblem, Problem } from './problem/problem.js';
+export type { PlacementEstimate } from './study/placement/estimate.js';
 export type { Feedback, Frame, PlantFeedback, Run as PlantRun, StateRun as Run } from './study/run.js';
 export type { Gain } from './study/stored-gain.js';

@@ -93,12 +93,14 @@ export async function place(study: Study, actuators: Actuators, request: PlaceRe
 
   const starts = new Starts(room);
   const samples = [starts.anywhere(layout.start), starts.anywhere(layout.start), layout.start];
-  const objective = await landscape.everywhere(samples.filter((boxes) => boxes !== undefined));
+  const objective = landscape.estimateOn(
+    await landscape.everywhere(samples.filter((boxes) => boxes !== undefined)),
+  );
   const descents = Array.from({ length: request.starts }, (): number[] => []);
   let least = Infinity;
   const ends = await search(objective, layout, starts, request.starts, ({ boxes, cost }, start) => {
     descents[start].push(cost);
-    if (cost < least) request.onBest(boxes, (least = cost));
+    if (cost < least) request.onBest(boxes === layout.start ? boxes : tidied(room, boxes), (least = cost));
     task.progress(
       `Start ${start + 1} of ${request.starts}, best cost about ${shown(least)}`,
       start / request.starts,
@@ -118,7 +120,7 @@ export async function place(study: Study, actuators: Actuators, request: PlaceRe
     const start = await near.estimate(boxes);
     let steps = 0;
     const onStep = (point: Point): void => {
-      request.onBest(point.boxes, point.cost);
+      request.onBest(tidied(room, point.boxes), point.cost);
       task.progress(`Polishing, best cost about ${shown(point.cost)}`, ++steps / POLISH.steps);
     };
     const end = start && (await descend(near.estimate, room, start, { ...POLISH, onStep }));

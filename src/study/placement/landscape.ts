@@ -17,7 +17,7 @@ import { multiply } from '../../sparse/csr.js';
 import type { Level } from '../level.js';
 import type { Study } from '../study.js';
 import type { Point } from './descent.js';
-import type { Layout } from './layout.js';
+import type { Movable } from './layout.js';
 
 export type Estimate = (boxes: readonly Box[]) => Promise<(Point & Pick<Cost, 'state'>) | undefined>;
 
@@ -42,7 +42,7 @@ export class Landscape {
   constructor(
     private readonly study: Study,
     private readonly level: Level,
-    private readonly layout: Layout,
+    private readonly layout: Movable,
     private readonly lq: Lq,
     private readonly aim: Aim,
   ) {
@@ -59,19 +59,24 @@ export class Landscape {
     this.steps = A.varies ? Math.max(8, this.dynamics.survey.fewestSteps, Math.min(growths, MOST_STEPS)) : 1;
   }
 
-  /** An estimate that favours no placement. Its time steps are settled on the first of `samples` that stabilises. */
-  everywhere(samples: readonly (readonly Box[])[]): Promise<Estimate> {
+  /**
+   * A model that favours no placement. Its time steps are settled on the first of `samples` that stabilises, and where
+   * anything varies they are at least `fewestSteps`.
+   */
+  everywhere(samples: readonly (readonly Box[])[], fewestSteps = 1): Promise<Model> {
+    if (this.dynamics.A.varies) this.steps = Math.max(this.steps, fewestSteps);
     const { B } = this.lq.plant;
     const { first, boxes } = this.layout;
     const staying = sideBySide([columnRange(B, 0, first), columnRange(B, first + boxes.length, B.cols)]);
     return this.reduced(staying, FEW_CORRECTIONS, async (modelAt) => {
-      let rough = this.estimateOn(await modelAt(this.steps));
+      let rough = await modelAt(this.steps);
       for (; this.dynamics.A.varies && this.steps < MOST_STEPS; this.steps *= 2) {
-        const fine = this.estimateOn(await modelAt(2 * this.steps));
+        const fine = await modelAt(2 * this.steps);
         let known: Point | undefined;
-        for (const sample of samples) known ??= await fine(sample);
+        for (const sample of samples) known ??= await this.estimateOn(fine)(sample);
         if (!known) return fine;
-        if (Math.abs(((await rough(known.boxes))?.cost ?? 0) / known.cost - 1) <= STEP_ERROR) break;
+        const { cost = 0 } = (await this.estimateOn(rough)(known.boxes)) ?? {};
+        if (Math.abs(cost / known.cost - 1) <= STEP_ERROR) break;
         rough = fine;
       }
       return rough;
@@ -145,14 +150,24 @@ export class Landscape {
     return result;
   }
 
-  private estimateOn(model: Model): Estimate {
+  /** For any boxes: the model's B, for inputs at the price 1, and what `loadOn` gives for each box. */
+  loadsOn({ V }: Model): (boxes: readonly Box[]) => { B: Matrix; loads: Float64Array[] } {
+    const { lq, layout } = this;
+    const rows = rowProducts(transpose(lq.plant.B), V);
+    return (boxes) => {
+      const loads = boxes.map((box) => this.loadOn(V, box).data);
+      loads.forEach((load, i) => rows.data.set(load.subarray(0, V.cols), (layout.first + i) * V.cols));
+      return { B: atUnitPrice(transpose(rows), lq.prices), loads };
+    };
+  }
+
+  estimateOn(model: Model): Estimate {
     const { lq, aim, layout, study } = this;
     const [r, d] = [model.V.cols, this.discretisation.mesh.dimension];
-    const rows = rowProducts(transpose(lq.plant.B), model.V);
+    const loadsOf = this.loadsOn(model);
     return async (boxes) => {
-      const loads = boxes.map((box) => this.loadOn(model.V, box).data);
-      loads.forEach((load, i) => rows.data.set(load.subarray(0, r), (layout.first + i) * r));
-      const cost = await costOf(model, atUnitPrice(transpose(rows), lq.prices), aim, study.task);
+      const { B, loads } = loadsOf(boxes);
+      const cost = await costOf(model, B, aim, study.task);
       if (!cost) return undefined;
       const { data: gradient } = transpose(atUnitPrice(cost.gradient, lq.prices));
       const slope = Float64Array.from({ length: boxes.length * d }, (_, p) => {

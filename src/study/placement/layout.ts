@@ -1,7 +1,7 @@
 // A problem's actuators as boxes that move and others that stay, and the room that the boxes have.
 import { badInput } from '../../core/errors.js';
 import { checkLimit } from '../../core/limits.js';
-import { boxSides } from '../../fem/mesh.js';
+import { boxSides, type Mesh } from '../../fem/mesh.js';
 import type { Box } from '../../fem/placement.js';
 import { Room } from '../../fem/room.js';
 import { gridBoxes } from '../../pde/grid.js';
@@ -12,16 +12,21 @@ import type { Setup } from '../setup.js';
 import type { Actuators } from '../study.js';
 import { Starts } from './starts.js';
 
-export interface Layout {
+/** The boxes among a problem's actuators. */
+export interface Movable {
+  readonly mesh: Mesh;
   readonly boxes: readonly Box[];
   /** The input of the first box. The others follow it. */
   readonly first: number;
+  withBoxes(boxes: readonly Box[]): Placement;
+}
+
+export interface Layout extends Movable {
   readonly room: Room;
   /** Whether the problem's own boxes are allowed. */
   readonly isAllowed: boolean;
   /** Those boxes, or allowed ones near them. */
   readonly start: readonly Box[];
-  withBoxes(boxes: readonly Box[]): Placement;
 }
 
 /** The search takes time by the cube of this number. */
@@ -29,7 +34,7 @@ const MOST_BOXES = 100;
 
 const WITHIN = 'placement.within';
 
-export function layoutOf({ source, within }: Setup, actuators: Actuators): Layout {
+export function movableOf({ source }: Setup, actuators: Actuators): Movable {
   if (!actuators || !('pde' in source))
     throw badInput(
       'a plant of matrices has no boxes to move: give a mesh, with count or boxes under actuators',
@@ -52,7 +57,13 @@ export function layoutOf({ source, within }: Setup, actuators: Actuators): Layou
       'actuators',
     );
   checkLimit(boxes.length, MOST_BOXES, 'the number of boxes to place', 'actuators');
+  return { mesh, boxes, first: listed.regions.length, withBoxes: (others) => ({ ...listed, boxes: others }) };
+}
 
+export function layoutOf(setup: Setup, actuators: Actuators): Layout {
+  const { within } = setup;
+  const movable = movableOf(setup, actuators);
+  const { mesh, boxes, first } = movable;
   const room = new Room(
     mesh,
     within && ('name' in within ? { cells: membersOf(mesh, within, WITHIN) } : { limit: within }),
@@ -65,7 +76,7 @@ export function layoutOf({ source, within }: Setup, actuators: Actuators): Layou
     const what =
       large < 0
         ? `all ${boxes.length} boxes without overlap`
-        : `actuator ${listed.regions.length + large + 1}, whose box is ${boxSides(boxes[large])
+        : `actuator ${first + large + 1}, whose box is ${boxSides(boxes[large])
             .map((side) => Number(side.toPrecision(6)))
             .join(' × ')},`;
     const [where, cure] = within ? ['this part of the domain', ', or widen it'] : ['the domain', ''];
@@ -74,14 +85,7 @@ export function layoutOf({ source, within }: Setup, actuators: Actuators): Layou
       within ? WITHIN : 'actuators',
     );
   }
-  return {
-    boxes,
-    first: listed.regions.length,
-    room,
-    isAllowed: start.every((box, i) => box === boxes[i]),
-    start,
-    withBoxes: (others) => ({ ...listed, boxes: others }),
-  };
+  return { ...movable, room, isAllowed: start.every((box, i) => box === boxes[i]), start };
 }
 
 /** The boxes at corners that are short in decimals, where those are allowed too. None moves by a thousandth of its side. */
