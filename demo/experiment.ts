@@ -1,18 +1,23 @@
-import type { BackendChoice, Comparison, RiccatiError } from 'riccati-gpu';
-import { type Draft, lacksMesh, textAt, withActuators, withText } from './model/draft.js';
+import type { BackendChoice, Box, Comparison, PlantFeedback, RiccatiError } from 'riccati-gpu';
+import { type Draft, fileKey, lacksFile } from './model/draft.js';
 import { linkExcess } from './model/limits.js';
 import { writeLink } from './model/link.js';
-import type { Opened } from './model/open.js';
-import { ActuatorEditor } from './view/actuators.js';
+import { withBoxes } from './model/sites.js';
+import { Preview } from './preview.js';
 import { byId, element } from './view/dom.js';
 import { offerDownloads } from './view/downloads.js';
 import { Form } from './view/form.js';
 import { Results } from './view/results.js';
+import { describePlacement, describeStage, describeStop, SearchControls } from './view/search.js';
+import { type SiteEdit, SiteEditor } from './view/site-editor.js';
 import { describeSolution, Status } from './view/status.js';
 import { call } from './worker/client.js';
 
 /** Typing, or holding an arrow key, starts a solve only after this pause. */
 const PAUSE_MILLISECONDS = 350;
+
+/** On a larger mesh, the model for approximate answers is built only when an actuator moves. */
+const MOST_NODES_UNASKED = 20_000;
 
 function backendInAddress(): BackendChoice {
   const choice = new URLSearchParams(location.search).get('backend');
@@ -20,7 +25,9 @@ function backendInAddress(): BackendChoice {
 }
 
 function showNotices(notices: readonly (string | undefined)[]): void {
-  byId('notices').replaceChildren(...notices.flatMap((text) => (text ? [element('li', {}, text)] : [])));
+  byId('notices').replaceChildren(
+    ...[...new Set(notices)].flatMap((text) => (text ? [element('li', {}, text)] : [])),
+  );
 }
 
 /** Holds the draft, and keeps the address, the solve and the views in step with it. */
@@ -29,38 +36,46 @@ export class Experiment {
   private choice = backendInAddress();
   private controller = new AbortController();
   private timer?: ReturnType<typeof setTimeout>;
-  private readonly form = new Form((key, text) => this.type(key, text));
+  /** Present while a search for places runs. It ends the search, and solves with the best places so far. */
+  private keepBest?: () => void;
+  private readonly form = new Form((change) => this.draft && this.edit(change(this.draft)));
   private readonly results = new Results();
-  private readonly editor = new ActuatorEditor(this.results.overlays, (placement) =>
-    this.edit(withActuators(this.draft, placement)),
+  private readonly preview = new Preview((answer, isLatest) => this.results.approximate(answer, isLatest));
+  private readonly editor = new SiteEditor(this.results.overlays, {
+    draft: () => this.draft,
+    edit: (edit) => this.editSites(edit),
+    release: () => this.solve(),
+  });
+  private readonly searchControls = new SearchControls(() =>
+    this.keepBest ? this.keepBest() : this.search(),
   );
   private readonly status = new Status(byId('status'), {
     label: 'Solve',
     start: () => this.solve(),
-    cancel: () => this.cancel(),
+    cancel: () => (this.keepBest ? this.keepBest() : this.cancel()),
   });
 
   constructor(private readonly onSolve: () => void) {
     this.status.set('busy', 'Loading the solver…');
+    this.form.offerBackend(this.choice, (choice) => {
+      this.choice = choice;
+      if (this.draft) this.edit(this.draft);
+    });
   }
 
   /** Shows a new problem in the form, without solving it. */
   show(draft: Draft): void {
     this.draft = draft;
-    const { problem, meshFile, method, gainMesh } = draft;
-    const options: Record<string, string> = { method, gainMesh, backend: this.choice };
-    this.form.fill((key) => options[key] ?? textAt(problem, key));
-    const { mesh } = problem;
-    byId('mesh-name').textContent =
-      typeof mesh === 'object' && 'box' in mesh
-        ? `a box of ${mesh.cells.join(' × ')} cells`
-        : `${mesh}${meshFile ? '' : ' (missing)'}`;
+    this.form.show(draft);
+    this.editor.clear();
+    this.searchControls.allow(false);
+    this.dropApproximation();
     this.offer();
   }
 
-  open({ draft, notice }: Opened, source?: 'link'): void {
+  open(draft: Draft, source?: 'link'): void {
     this.show(draft);
-    void this.solve({ notice, source });
+    void this.solve({ source });
   }
 
   cancel(): void {
@@ -86,41 +101,62 @@ export class Experiment {
     const { code, key, message } = error as RiccatiError;
     const label = this.form.showError(code === 'no-adapter' ? 'backend' : key, message);
     if (!label) this.alert(error);
-    const state = lacksMesh(this.draft) ? 'Waiting for the mesh.' : 'Not solved.';
+    this.dropApproximation();
+    const state = lacksFile(this.draft) ? `Waiting for the ${fileKey(this.draft.problem)}.` : 'Not solved.';
     this.status.set('failed', label ? `Not solved: see the message at “${label}”.` : state);
   }
 
-  private type(key: string, text: string): void {
-    const { draft } = this;
-    if (!draft) return;
-    if (key === 'backend') this.choice = text as BackendChoice;
-    else if (key === 'method' || key === 'gainMesh') return this.edit({ ...draft, [key]: text });
-    this.edit(key === 'backend' ? draft : { ...draft, problem: withText(draft.problem, key, text) });
+  private take(draft: Draft): void {
+    if (draft !== this.draft) byId<HTMLSelectElement>('preset').value = '';
+    this.draft = draft;
   }
 
   private edit(draft: Draft): void {
-    if (draft !== this.draft) byId<HTMLSelectElement>('preset').value = '';
-    this.draft = draft;
+    this.take(draft);
+    this.dropApproximation();
     this.restart();
     this.timer = setTimeout(() => this.solve(), PAUSE_MILLISECONDS);
+  }
+
+  private editSites({ draft, boxes, isHeld }: SiteEdit): void {
+    this.take(draft);
+    this.restart();
+    if (boxes) this.askApproximation(boxes);
+    else this.dropApproximation();
+    if (isHeld) return this.status.set('busy', 'Let go for the verified answer.');
+    this.form.show(draft, this.editor.dimension);
+    this.timer = setTimeout(() => this.solve(), PAUSE_MILLISECONDS);
+  }
+
+  private askApproximation(boxes: readonly Box[]): void {
+    this.results.awaitApproximation();
+    this.preview.ask(this.draft, boxes);
+  }
+
+  private dropApproximation(): void {
+    this.preview.clear();
+    this.results.approximate(undefined);
   }
 
   private stop(): void {
     clearTimeout(this.timer);
     this.controller.abort();
+    this.keepBest = undefined;
+    this.searchControls.setRunning(false);
   }
 
-  /** Ends the older solve, and marks what is shown as out of date. */
+  /** Ends the older work, and marks what is shown as out of date. */
   private restart(): AbortSignal {
     this.stop();
     this.status.set('busy', 'Starting…');
-    this.results.setStale(true);
+    this.results.setStale();
+    showNotices([]);
     this.offer();
     return (this.controller = new AbortController()).signal;
   }
 
-  private offer(comparison?: Comparison): void {
-    offerDownloads(this.draft, comparison, this.alert);
+  private offer(comparison?: Comparison<PlantFeedback>): void {
+    if (this.draft) offerDownloads(this.draft, comparison, this.alert);
   }
 
   /** Gives a notice if the address cannot hold all of the problem. */
@@ -135,7 +171,47 @@ export class Experiment {
     return notice;
   }
 
-  private async solve({ notice, source }: { notice?: string; source?: 'link' } = {}): Promise<void> {
+  /** The draft follows the best places as they are found, so whatever ends the search keeps them. */
+  private async search(): Promise<void> {
+    const { draft, choice } = this;
+    const { marks } = this.editor;
+    const { aim } = this.searchControls;
+    const signal = this.restart();
+    this.onSolve();
+    const moveTo = (boxes: readonly Box[]): void => {
+      this.take(withBoxes(draft, marks, boxes));
+      this.editor.showMarks({ ...marks, actuator: boxes });
+      this.askApproximation(boxes);
+      this.offer();
+    };
+    let best: number | undefined;
+    this.keepBest = () => void this.solve({ told: [describeStop(aim, best)] });
+    this.searchControls.setRunning(true);
+    this.status.set('busy', 'Starting the search…', 'Stop');
+    try {
+      const placement = await call(
+        'place',
+        { draft, choice, aim },
+        {
+          signal,
+          onProgress: (progress) => {
+            this.status.progress({ ...progress, stage: describeStage(aim, progress.stage) });
+            if (progress.boxes && progress.cost !== best) moveTo(progress.boxes);
+            best = progress.cost;
+          },
+        },
+      );
+      moveTo(placement.boxes);
+      await this.solve({ told: [describePlacement(placement), ...placement.notices] });
+    } catch (error) {
+      if (signal.aborted) return;
+      moveTo(marks.actuator);
+      void this.solve();
+      this.alert(error);
+    }
+  }
+
+  private async solve({ told = [], source }: { told?: string[]; source?: 'link' } = {}): Promise<void> {
     if (!this.draft) return location.reload();
     const { draft, choice } = this;
     const signal = this.restart();
@@ -143,19 +219,24 @@ export class Experiment {
     this.form.clearErrors();
     byId('alert').textContent = '';
     try {
-      const notices = [notice, await this.writeAddress(signal)];
+      const notices = [...told, ...(draft.changes ?? []), await this.writeAddress(signal)];
       showNotices(notices);
       const { domain, sizes } = await call('survey', { draft, source }, { signal });
+      const boxes = domain.marks.actuator;
+      this.form.setDimension(draft, domain.mesh.dimension);
       this.results.expect(domain);
-      this.editor.show(domain, draft.problem.actuators);
+      this.editor.show(domain);
+      this.searchControls.allow(boxes.length > 0);
       const excess = linkExcess(sizes);
       if (excess) notices.push(`A link to this problem will not start by itself: it ${excess}.`);
       const job = { draft, choice, nodes: sizes.nodes };
       const solution = await call('solve', job, { signal, onProgress: this.status.progress });
+      this.preview.clear();
       this.results.show(domain, solution.comparison);
       this.offer(solution.comparison);
       showNotices([...notices, ...solution.comparison.notices]);
       this.status.set('done', describeSolution(solution));
+      if (boxes.length > 0 && sizes.nodes <= MOST_NODES_UNASKED) this.preview.prepare(draft, boxes);
     } catch (error) {
       if (!signal.aborted) this.fail(error);
     }

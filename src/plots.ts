@@ -1,6 +1,5 @@
 // The entry point `riccati-gpu/plots`: pure functions that need no DOM.
 export { type ChartSpec, lineChart } from './report/chart.js';
-export { colourScale } from './report/colour-scale.js';
 export { divergingColour, feedbackStyles, runStyles } from './report/colours.js';
 export { formatNumber } from './report/format.js';
 export { paintField } from './report/raster.js';

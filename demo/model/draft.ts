@@ -1,76 +1,88 @@
 import type { PlantProblem } from 'riccati-gpu';
 
-/** The page takes only plants on a mesh. */
-export type Problem = PlantProblem & Required<Pick<PlantProblem, 'mesh' | 'actuators'>>;
-
-/** A Gmsh file. An `example` ships with the page, so a link needs only its name. */
-export interface MeshFile {
+/** A Gmsh file, or a file of matrices. An `example` ships with the page, so a link needs only its name. */
+export interface DataFile {
   readonly name: string;
   readonly bytes: Uint8Array<ArrayBuffer>;
   readonly example?: true;
 }
 
-/** All that the visitor has set, right or wrong. The problem's mesh is a box, or the name of `meshFile`. */
+/** All that the visitor has set, right or wrong. Its problem has a box for a mesh, or names `file`. */
 export interface Draft {
-  readonly problem: Problem;
+  readonly problem: PlantProblem;
   /** Absent for a box, and while the page waits for the file. */
-  readonly meshFile?: MeshFile;
+  readonly file?: DataFile;
   readonly method: 'doubling' | 'newton';
   readonly gainMesh: 'coarse' | 'fine';
+  /** What edits have done to other keys than the one that they were meant for, each a sentence. */
+  readonly changes?: readonly string[];
 }
 
-export type Actuators = Problem['actuators'];
+/** The way to a value, such as `['diffusion', 'bed', 0]`. The name of a group may hold any character. */
+export type Path = readonly (string | number)[];
 
-export function newDraft(problem: Problem, meshFile?: MeshFile): Draft {
-  return withMesh({ problem, method: 'doubling', gainMesh: 'coarse' }, meshFile);
+export function newDraft(problem: PlantProblem, file?: DataFile): Draft {
+  return withFile({ problem, method: 'doubling', gainMesh: 'coarse' }, file);
 }
 
-export function withMesh(draft: Draft, meshFile?: MeshFile): Draft {
-  return meshFile ? { ...draft, meshFile, problem: { ...draft.problem, mesh: meshFile.name } } : draft;
+/** The key that names a problem's file. */
+export function fileKey({ matrices }: PlantProblem): 'mesh' | 'matrices' {
+  return matrices === undefined ? 'mesh' : 'matrices';
 }
 
-/** The draft with other actuators, sampled as the old ones were. */
-export function withActuators(draft: Draft, placement: Actuators): Draft {
-  const { sampling } = draft.problem.actuators;
-  const actuators = { ...placement, ...(sampling && { sampling }) };
-  return { ...draft, problem: { ...draft.problem, actuators } };
+export function namedFile(problem: PlantProblem): string | undefined {
+  const name = problem[fileKey(problem)];
+  return typeof name === 'string' ? name : undefined;
 }
 
-export function lacksMesh({ problem, meshFile }: Draft): boolean {
-  return typeof problem.mesh === 'string' && !meshFile;
+/** The last part of a path. */
+export function baseName(path: string): string {
+  return path.replace(/^.*[/\\]/, '');
 }
 
-type Group = Record<string, unknown>;
-
-/**
- * The text of a key such as `riccati.beta` or `convection[1]`. It is empty where the problem omits the key, and
- * undefined for a list or a map of groups, which no field can hold.
- */
-export function textAt(problem: Problem, key: string): string | undefined {
-  const [first] = [problem.convection].flat();
-  if (key.startsWith('convection') && typeof first === 'object') return undefined;
-  const lists = { ...problem, convection: [problem.convection].flat() };
-  const steps = key.match(/\w+/g)!;
-  const value = steps.reduce<unknown>((group, step) => (group as Group | undefined)?.[step], lists) ?? '';
-  return typeof value === 'object' ? undefined : String(value);
+export function isNamedBy(problem: PlantProblem, { name }: DataFile): boolean {
+  return baseName(namedFile(problem) ?? '').toLowerCase() === baseName(name).toLowerCase();
 }
 
-function put(group: Group, [step, ...rest]: string[], value: unknown): Group {
-  const inner = rest.length > 0 ? put((group[step] ?? {}) as Group, rest, value) : value;
-  return Object.fromEntries(Object.entries({ ...group, [step]: inner }).filter(([, v]) => v !== undefined));
+/** A path that leads to a file of this name stays as it is written. */
+export function withFile(draft: Draft, file?: DataFile): Draft {
+  if (!file) return draft;
+  return {
+    ...(isNamedBy(draft.problem, file) ? draft : withValue(draft, [fileKey(draft.problem)], file.name)),
+    file,
+  };
 }
 
-function valueOf(text: string): number | string | undefined {
-  const trimmed = text.trim();
-  if (trimmed === '') return undefined;
-  return /^-?\d{1,15}(\.\d+)?$/.test(trimmed) ? Number(trimmed) : trimmed;
+export function lacksFile({ problem, file }: Draft): boolean {
+  return namedFile(problem) !== undefined && !file;
 }
 
-/** The problem with a key set to what was typed. Empty text removes the key. */
-export function withText(problem: Problem, key: string, text: string): Problem {
-  if (!key.startsWith('convection'))
-    return put({ ...problem }, key.split('.'), valueOf(text)) as unknown as Problem;
-  const entry = (own: string): number | string =>
-    valueOf(own === key ? text : (textAt(problem, own) ?? '')) ?? 0;
-  return { ...problem, convection: [entry('convection[0]'), entry('convection[1]')] };
+export function withChange(draft: Draft, change: string): Draft {
+  return { ...draft, changes: [...new Set([...(draft.changes ?? []), change])] };
+}
+
+/** A path as the library's errors name it: `diffusion.bed[0]`. */
+export function keyOf(path: Path): string {
+  return path.map((step, i) => (typeof step === 'number' ? `[${step}]` : i > 0 ? `.${step}` : step)).join('');
+}
+
+type Group = Record<string | number, unknown>;
+
+export function valueAt(problem: PlantProblem, path: Path): unknown {
+  return path.reduce<unknown>(
+    (group, step) => (typeof group === 'object' ? (group as Group)[step] : undefined),
+    problem,
+  );
+}
+
+function put(group: unknown, [step, ...rest]: Path, value: unknown): unknown {
+  const inner = rest.length > 0 ? put((group as Group)[step] ?? {}, rest, value) : value;
+  if (Array.isArray(group)) return group.with(step as number, inner);
+  const entries = Object.entries({ ...(group as Group), [step]: inner }).filter(([, v]) => v !== undefined);
+  return entries.length > 0 ? Object.fromEntries(entries) : undefined;
+}
+
+/** The draft with one value set, and all else as it was. No value removes the key, and a section that it leaves empty. */
+export function withValue(draft: Draft, path: Path, value: unknown): Draft {
+  return { ...draft, problem: put(draft.problem, path, value) as PlantProblem };
 }

@@ -4,6 +4,7 @@ export const linkLimits = {
   decompressedBytes: 1_000_000,
   nodes: 20_000,
   actuators: 64,
+  sensors: 64,
   timeSteps: 20_000,
   riccatiSteps: 2_000,
   modes: 200,
@@ -15,12 +16,13 @@ export const MOST_FILE_BYTES = 50_000_000;
 const SIZE_NAMES = {
   nodes: 'nodes',
   actuators: 'actuators',
+  sensors: 'sensors',
   timeSteps: 'time steps',
   riccatiSteps: 'Riccati steps',
   modes: 'weighed modes',
 };
 
-/** How much work a problem asks for. Nodes and time steps are counted after refinement. */
+/** How much work a problem asks for. Nodes and time steps are counted after refinement, and a controller's samples as steps. */
 export type Sizes = Readonly<Record<keyof typeof SIZE_NAMES, number>>;
 
 export function grouped(count: number): string {

@@ -1,4 +1,5 @@
-// A link's fragment is `#v1=` and then, deflated and in base64url: a line of JSON, and the bytes of a dropped mesh.
+// A link's fragment is `#v1=` and then, deflated and in base64url: a line of JSON, and the bytes of a dropped
+// mesh or file of matrices.
 import { RiccatiError } from 'riccati-gpu';
 import type { Draft } from './draft.js';
 import { grouped, linkLimits } from './limits.js';
@@ -8,7 +9,7 @@ const PREFIX = '#v1=';
 /** What a link holds. Its problem is text that nothing has checked yet. */
 export interface LinkContents extends Pick<Draft, 'method' | 'gainMesh'> {
   readonly source: string;
-  readonly mesh?: 'example' | Uint8Array<ArrayBuffer>;
+  readonly file?: 'example' | Uint8Array<ArrayBuffer>;
 }
 
 function refusal(code: 'bad-input' | 'too-large', reason: string): RiccatiError {
@@ -51,13 +52,13 @@ async function inflate(text: string): Promise<Uint8Array<ArrayBuffer>> {
 
 /** The fragment for a draft, with a notice if something had to be left out. */
 export async function writeLink(draft: Draft): Promise<{ fragment: string; notice?: string }> {
-  const { problem, method, gainMesh, meshFile } = draft;
-  const header = `${JSON.stringify({ problem, method, gainMesh, exampleMesh: meshFile?.example })}\n`;
-  const whole = await pack(meshFile && !meshFile.example ? [header, meshFile.bytes] : [header]);
+  const { problem, method, gainMesh, file } = draft;
+  const header = `${JSON.stringify({ problem, method, gainMesh, exampleMesh: file?.example })}\n`;
+  const whole = await pack(file && !file.example ? [header, file.bytes] : [header]);
   if (whole) return { fragment: whole };
   const bare = await pack([header]);
   if (!bare) return { fragment: '', notice: 'This problem does not fit in a link: share the problem file.' };
-  const notice = `The mesh ${meshFile?.name} does not fit in a link. The link holds the rest, and asks for that file: send it along.`;
+  const notice = `${file?.name} does not fit in a link. The link holds the rest, and asks for that file: send it along.`;
   return { fragment: bare, notice };
 }
 
@@ -75,7 +76,7 @@ export async function readLink(fragment: string): Promise<LinkContents> {
     if (!['doubling', 'newton'].includes(method) || !['coarse', 'fine'].includes(gainMesh))
       throw refusal('bad-input', 'names a method or a gain mesh that this page does not have');
     const included = end < bytes.length ? bytes.slice(end) : undefined;
-    return { source: JSON.stringify(problem), method, gainMesh, mesh: exampleMesh ? 'example' : included };
+    return { source: JSON.stringify(problem), method, gainMesh, file: exampleMesh ? 'example' : included };
   } catch (error) {
     throw error instanceof RiccatiError ? error : refusal('bad-input', 'is damaged, perhaps cut short');
   }

@@ -1,3 +1,4 @@
+import { formatNumber } from 'riccati-gpu/plots';
 import { byId } from './dom.js';
 
 /** How long a run takes to play, and how long its last frame stays. */
@@ -25,7 +26,6 @@ export class Player {
     this.slider.max = String(Math.max(1, times.length - 1));
     this.slider.valueAsNumber = Math.round(share * (times.length - 1));
     this.button.disabled = this.slider.disabled = times.length === 0;
-    this.hold(false);
   }
 
   /** Stops the clock while the frames are out of date, which leaves the processor to the solve. */
@@ -38,11 +38,10 @@ export class Player {
     clearTimeout(this.timer);
     this.button.textContent = this.playing ? 'Pause' : 'Play';
     const { length } = this.times;
-    if (length === 0) return;
+    if (length === 0) return void (byId('time').textContent = 't = 0');
     const frame = this.slider.valueAsNumber;
     const time = this.times[frame];
-    this.slider.ariaValueText = byId('time').textContent =
-      `t = ${this.times[length - 1] < 1 ? time.toPrecision(2) : time.toFixed(2)}`;
+    this.slider.ariaValueText = byId('time').textContent = `t = ${formatNumber(time, 3)}`;
     this.onFrame(frame);
     if (!this.playing || this.held) return;
     const delay = PLAY_MILLISECONDS / length + (frame === length - 1 ? REST_MILLISECONDS : 0);

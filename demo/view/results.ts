@@ -1,89 +1,147 @@
-import type { Comparison, Feedback } from 'riccati-gpu';
-import { feedbackStyles } from 'riccati-gpu/plots';
+import type { Comparison, PlantFeedback } from 'riccati-gpu';
 import type { Domain } from '../model/geometry.js';
+import type { Approximation } from '../preview.js';
 import { TimeChart } from './chart.js';
-import { byId, element } from './dom.js';
+import { byId } from './dom.js';
 import { GainView } from './gain.js';
-import { largestMagnitude, Plane } from './plane.js';
 import { Player } from './player.js';
-import { inputLines, normLines } from './series.js';
-import { feedbackName, showTable, verdict } from './table.js';
+import { approximateNormLines, channelLines, inputLines, normLines, readingLines } from './series.js';
+import { filmOf, States } from './states.js';
+import { describeApproximation, pill, showTable, verdict } from './table.js';
 
-/** In the order of a comparison's runs. */
-const FEEDBACKS: readonly Feedback[] = ['none', 'oblique', 'riccati'];
-
-function panel(feedback: Feedback): { plane: Plane; slot: HTMLElement } {
-  const plane = new Plane(`${feedbackStyles[feedback].label}: the state`, 'state');
-  const slot = element('span');
-  const caption = element('figcaption', {}, feedbackName(feedback), slot);
-  byId('fields').append(element('figure', { 'data-feedback': feedback }, caption, plane.root));
-  return { plane, slot };
-}
+const RICCATI = 2;
 
 function isSameShape(a: Domain, b: Domain): boolean {
   const [first, second] = [a.mesh.nodes, b.mesh.nodes];
-  return first.length === second.length && first.every((x, i) => x === second[i]);
+  return (
+    String(a.bounds.to) === String(b.bounds.to) &&
+    first.length === second.length &&
+    first.every((x, i) => x === second[i])
+  );
 }
 
-/** The fields, the table, the charts and the gain, all on one clock. */
+/**
+ * The states, the table, the charts and the gain, all on one clock. They are current, or all out of date. In the latter
+ * case an approximation may stand in for the Riccati run.
+ */
 export class Results {
-  private comparison?: Comparison;
+  private comparison?: Comparison<PlantFeedback>;
   private domain?: Domain;
-  private readonly panels = FEEDBACKS.map(panel);
-  private readonly charts = ['norms', 'oblique-inputs', 'riccati-inputs'].map(
-    (id) => new TimeChart(byId(id)),
-  );
+  private approximation?: Approximation;
+  private isStale = true;
+  private readonly root = byId('results');
+  private readonly states = new States();
+  private readonly charts = {
+    norms: new TimeChart(byId('norms')),
+    oblique: new TimeChart(byId('oblique-inputs')),
+    riccati: new TimeChart(byId('riccati-inputs')),
+    controller: new TimeChart(byId('controller-inputs')),
+    readings: new TimeChart(byId('readings')),
+  };
   private readonly gain = new GainView();
-  private readonly player = new Player((frame) => this.seek(frame));
-  private readonly scale = byId<HTMLSelectElement>('scale');
+  private times: readonly number[] = [];
+  private readonly player = new Player((frame) => this.seek(this.times[frame]));
 
-  /** Where actuators are drawn: on the two controlled fields. */
-  readonly overlays = this.panels.slice(1).map(({ plane }) => plane.overlay);
+  readonly overlays = this.states.overlays;
 
   constructor() {
-    this.scale.onchange = () => this.player.refresh();
-    showTable();
+    showTable(false);
   }
 
-  /** Dims what is shown, because the problem has changed since. */
-  setStale(stale: boolean): void {
-    byId('results').classList.toggle('stale', stale);
-    this.player.hold(stale);
+  /** Marks what is shown as out of date, because the problem has changed since. */
+  setStale(): void {
+    if (this.isStale) return;
+    this.isStale = true;
+    this.player.hold(true);
+    this.showVerdicts();
   }
 
   /** Shows the domain of a solve that is to come. The last results stay if they are on the same mesh. */
   expect(domain: Domain): void {
-    if (!this.comparison || !isSameShape(domain, this.domain!)) this.show(domain);
+    if (!this.domain || !isSameShape(domain, this.domain)) return this.show(domain);
+    this.arrange(domain);
+    this.showVerdicts();
   }
 
-  show(domain: Domain, comparison?: Comparison): void {
-    this.domain = domain;
+  show(domain: Domain, comparison?: Comparison<PlantFeedback>): void {
     this.comparison = comparison;
+    this.approximation = undefined;
+    this.isStale = !comparison;
     const runs = comparison?.runs ?? [];
-    this.panels.forEach(({ plane, slot }, i) => {
-      plane.setDomain(domain, i === 0 ? [] : domain.regions);
-      slot.replaceChildren(comparison ? verdict(runs[i], comparison.settings.rate) : '');
-    });
-    this.charts.forEach((chart, i) =>
-      chart.show(!comparison ? '' : i === 0 ? normLines(comparison) : inputLines(runs[i])),
-    );
-    showTable(comparison);
-    this.gain.show(domain, runs[2]);
-    this.player.load(runs[0]?.details.frames.map(({ time }) => time) ?? []);
-    this.setStale(!comparison);
+    this.arrange(domain);
+    this.states.show(domain, runs);
+    this.gain.show(domain, runs[RICCATI]);
+    this.charts.oblique.show(inputLines(runs[1]));
+    this.charts.controller.show(inputLines(runs[3]));
+    this.charts.readings.show(readingLines(runs[3]));
+    this.player.load((this.times = runs[0]?.details.frames.map(({ time }) => time) ?? []));
+    this.showRiccati();
   }
 
-  private seek(frame: number): void {
-    const { runs } = this.comparison!;
-    const { frames, times } = runs[0].details;
-    runs.forEach(({ details: { mesh, frames: own } }, i) => {
-      const { plane } = this.panels[i];
-      if (own.length === 0) return plane.clear('Unavailable: the table says why.');
-      const scaled = this.scale.value === 'initial' ? own[0] : own[frame];
-      plane.paint(mesh, own[frame].values, largestMagnitude(scaled.values));
+  /** The boxes have moved on, so the approximation that is shown fades unless the next one comes soon. */
+  awaitApproximation(): void {
+    this.root.classList.add('behind');
+  }
+
+  /** Shows an approximation in place of the Riccati run, or takes it away. */
+  approximate(approximation: Approximation | undefined, isLatest = true): void {
+    if (!approximation && !this.approximation) return;
+    this.approximation = approximation;
+    if (!this.comparison) {
+      const frames = typeof approximation === 'object' ? approximation.frames : [];
+      this.states.setScale(frames);
+      this.player.load((this.times = frames.map(({ time }) => time)));
+    }
+    this.showRiccati();
+    this.root.classList.remove('behind');
+    // Reading the layout starts the fading anew.
+    if (!isLatest && this.root.offsetWidth >= 0) this.awaitApproximation();
+  }
+
+  private arrange(domain: Domain): void {
+    this.domain = domain;
+    this.states.arrange(domain);
+    for (const card of this.root.querySelectorAll<HTMLElement>('.with-sensors'))
+      card.hidden = !domain.hasSensors;
+  }
+
+  /** All that an approximation can stand in for. */
+  private showRiccati(): void {
+    const { approximation, comparison, charts } = this;
+    const panel = this.states.panels[RICCATI];
+    const run =
+      typeof approximation === 'object' && approximation.frames.length > 0 ? approximation : undefined;
+    const verified = comparison?.runs[RICCATI];
+    panel.film = run ?? filmOf(verified);
+    charts.norms.show(run ? approximateNormLines(run) : comparison ? normLines(comparison) : '');
+    charts.riccati.show(
+      run ? channelLines('u', 'Approximate Riccati inputs', run.times, run.inputs) : inputLines(verified),
+    );
+    for (const node of [panel.root, byId('norms').parentElement!, byId('riccati-inputs').parentElement!])
+      node.classList.toggle('approximate', Boolean(run));
+    byId('estimate').textContent = approximation ? describeApproximation(approximation) : '';
+    this.showVerdicts();
+    if (this.times.length === 0) this.states.seek(0);
+    this.player.hold(this.isStale);
+  }
+
+  private showVerdicts(): void {
+    const { comparison, approximation, isStale } = this;
+    this.root.classList.toggle('stale', isStale);
+    this.states.panels.forEach(({ slot, root }, i) => {
+      const run = comparison?.runs[i];
+      if (root.classList.contains('approximate')) slot.replaceChildren(pill('Approximate', 'rough'));
+      else
+        slot.replaceChildren(
+          !run ? '' : isStale ? pill('Out of date', 'old') : verdict(run, comparison.settings.rate),
+        );
     });
-    const { time } = frames[frame];
-    for (const chart of this.charts) chart.seek(time / times[times.length - 1]);
+    showTable(Boolean(this.domain?.hasSensors), comparison, approximation);
+  }
+
+  private seek(time: number): void {
+    this.states.seek(time);
+    for (const chart of Object.values(this.charts)) chart.seek(time / this.times[this.times.length - 1]);
     this.gain.seek(time);
   }
 }

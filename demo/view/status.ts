@@ -40,17 +40,18 @@ export class Status {
     private readonly actions: { readonly label: string; start(): void; cancel(): void },
   ) {
     this.button.onclick = () => (this.busy ? actions.cancel() : actions.start());
-    root.append(this.text, this.bar, this.button);
+    root.prepend(this.text);
+    root.append(this.bar, this.button);
   }
 
   get busy(): boolean {
     return this.root.dataset.state === 'busy';
   }
 
-  set(state: State, text: string): void {
+  set(state: State, text: string, stop = 'Cancel'): void {
     this.root.dataset.state = state;
     this.text.textContent = text;
-    this.button.textContent = this.busy ? 'Cancel' : this.actions.label;
+    this.button.textContent = this.busy ? stop : this.actions.label;
     this.bar.hidden = !this.busy;
     this.bar.value = 0;
   }

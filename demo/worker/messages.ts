@@ -1,4 +1,4 @@
-import type { ErrorCode, Progress } from 'riccati-gpu';
+import type { ErrorCode, PlaceProgress } from 'riccati-gpu';
 import type { Jobs } from './jobs.js';
 
 export type Request = { readonly id: number } & (
@@ -13,5 +13,5 @@ export interface Failure {
 }
 
 export type Reply = { readonly id: number } & (
-  { readonly progress: Progress } | { readonly result: unknown } | { readonly failure: Failure }
+  { readonly progress: PlaceProgress } | { readonly result: unknown } | { readonly failure: Failure }
 );

@@ -16,11 +16,13 @@ function toFailure(error: unknown): Failure {
 }
 
 function reporter(id: number): JobOptions['onProgress'] {
-  let last = { stage: '', time: 0 };
+  let last: { stage: string; time: number; cost?: number } = { stage: '', time: 0 };
   return (progress) => {
     const time = performance.now();
-    if (progress.stage === last.stage && time - last.time < MILLISECONDS_BETWEEN_REPORTS) return;
-    last = { stage: progress.stage, time };
+    const { stage, cost } = progress;
+    // A better placement is never held back, since the search may be stopped before the next report.
+    if (stage === last.stage && cost === last.cost && time - last.time < MILLISECONDS_BETWEEN_REPORTS) return;
+    last = { stage, cost, time };
     reply({ id, progress });
   };
 }

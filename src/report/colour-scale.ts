@@ -42,7 +42,6 @@ function logarithmic(least: number, most: number): { bar: Scale; shade(value: nu
   return { bar: { ticks: [{ at: 0.5, text: '0' }, ...ticks], at }, shade };
 }
 
-/** One scale for all these states, on which they are seen to fade or grow. */
 export function colourScale(frames: readonly Frame[]): ColourScale {
   const [least, most] = extent([frames.map(({ values }) => maxAbs(values))], 0) ?? [1, 1];
   if (most <= LINEAR_RANGE * least) {

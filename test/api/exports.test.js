@@ -7,8 +7,7 @@ const released = {
   index:
     'RiccatiError benchmark care careLowRank compare computeGain dare decodeController decodeGain designController devices differentialRiccati dlyap encodeController encodeGain ' +
     'evaluateNumber exportPlant formatProblem formatRate lqr lyap lyapLowRank paperProblem periodicRiccati placeActuators placementEstimator readMesh readPlant readProblem seriesCsv simulate stepController',
-  plots:
-    'colourScale divergingColour feedbackStyles formatNumber lineChart paintField renderReport runStyles verdictOf',
+  plots: 'divergingColour feedbackStyles formatNumber lineChart paintField renderReport runStyles verdictOf',
 };
 
 describe('the public exports', () => {

@@ -1,38 +1,27 @@
 import { expect, test } from 'vitest';
-import { compare, readProblem } from '../../src/index.js';
-import { costs, download, expectClose, fragmentOf, settle, small, useDemo } from './support.js';
+import { compare } from '../../src/index.js';
+import {
+  costs,
+  dragByFinger,
+  dragByMouse,
+  expectClose,
+  fragmentOf,
+  hold,
+  phone,
+  savedProblem,
+  settle,
+  small,
+  useDemo,
+} from './support.js';
 
 const demo = useDemo();
 
 const actuators = (page) => page.locator('[data-feedback=riccati] .actuator');
 
-async function centreOf(locator) {
-  const { x, y, width, height } = await locator.boundingBox();
-  return { x: x + width / 2, y: y + height / 2 };
-}
-
 /** The boxes of the problem file, each as x₀, y₀, x₁, y₁, to two decimals. */
 async function boxes(page) {
-  const problem = readProblem((await download(page, 'Problem')).bytes);
+  const problem = await savedProblem(page);
   return problem.actuators.boxes.map(({ from, to }) => [...from, ...to].map((x) => Number(x.toFixed(2))));
-}
-
-/** Where a drag by these shares of the domain starts and ends, in pixels. */
-async function path(page, locator, [dx, dy]) {
-  await page.locator('[data-feedback=riccati] .area').scrollIntoViewIfNeeded();
-  const { width, height } = await page.locator('[data-feedback=riccati] .area').boundingBox();
-  const start = await centreOf(locator);
-  return [start, { x: start.x + dx * width, y: start.y - dy * height }];
-}
-
-async function dragByMouse(page, locator, shift) {
-  const [start, end] = await path(page, locator, shift);
-  await page.mouse.move(start.x, start.y);
-  await page.mouse.down();
-  await page.mouse.move(end.x, end.y, { steps: 3 });
-  await page.mouse.up();
-  await page.locator('#status[data-state=busy]').waitFor();
-  await settle(page);
 }
 
 test('dragging moves and resizes an actuator, and the costs follow', async () => {
@@ -49,12 +38,46 @@ test('dragging moves and resizes an actuator, and the costs follow', async () =>
     [0.3, 0.2, 0.5, 0.4],
     [0.6, 0.5, 0.9, 1],
   ]);
-  const { runs } = await compare(readProblem((await download(page, 'Problem')).bytes), { backend: 'cpu' });
+  const { runs } = await compare(await savedProblem(page), { backend: 'cpu' });
   expectClose(
     await costs(page),
     runs.map(({ cost }) => cost),
     1e-9,
   );
+});
+
+test('a held actuator has a marked approximation, all else is out of date, and letting go verifies it', async () => {
+  const page = await demo.visit(fragmentOf(small));
+  await settle(page);
+  const before = await costs(page);
+  const pills = () => page.locator('figure .pill').allTextContents();
+  const opacity = (feedback) =>
+    page
+      .locator(`figure[data-feedback=${feedback}] canvas`)
+      .evaluate((node) => getComputedStyle(node).opacity);
+  await hold(page, actuators(page).first(), [0.2, 0.1]);
+  await page.locator('#results:not(.behind) tr.approximate').waitFor();
+  expect(await pills()).toEqual(['Out of date', 'Out of date', 'Approximate']);
+  expect([await opacity('oblique'), await opacity('riccati')]).toEqual(['0.3', '1']);
+  expect(await page.textContent('tr.approximate .cost')).toMatch(/^≈/);
+  expect(await page.textContent('#estimate')).toMatch(/^Approximate/);
+  expect(await page.getByRole('button', { name: 'Gain .npz' }).isDisabled()).toBe(true);
+  const [, , approximate] = await costs(page);
+
+  await page.mouse.up();
+  await settle(page);
+  const [, , verified] = await costs(page);
+  expectClose([approximate], [verified], 0.02);
+  expect(Math.abs(before[2] / verified - 1)).toBeGreaterThan(0.1);
+  expect(await page.locator('.approximate, .stale').count()).toBe(0);
+  expect(await page.textContent('#estimate')).toBe('');
+
+  // An approximation does not outlive the problem that it is for.
+  await actuators(page).first().press('ArrowLeft');
+  await page.getByLabel('Diffusion').fill('-1');
+  await settle(page, 'failed');
+  expect(await pills()).toEqual(['Out of date', 'Out of date', 'Out of date']);
+  expect(await page.textContent('#estimate')).toBe('');
 });
 
 test('the keyboard moves, resizes, adds and removes actuators', async () => {
@@ -76,16 +99,10 @@ test('the keyboard moves, resizes, adds and removes actuators', async () => {
 });
 
 test('on a phone nothing overflows, and a finger moves and removes actuators', async () => {
-  const phone = { viewport: { width: 360, height: 740 }, hasTouch: true, isMobile: true };
   const page = await demo.visit(fragmentOf({ ...small, actuators: { count: 4 } }), phone);
   await settle(page);
   expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
-  const [start, end] = await path(page, actuators(page).first(), [0.1, 0.2]);
-  const session = await page.context().newCDPSession(page);
-  for (const [type, ...touchPoints] of [['touchStart', start], ['touchMove', end], ['touchEnd']])
-    await session.send('Input.dispatchTouchEvent', { type, touchPoints });
-  await page.locator('#status[data-state=busy]').waitFor();
-  await settle(page);
+  await dragByFinger(page, actuators(page).first(), [0.1, 0.2]);
   await actuators(page).last().tap();
   await page.getByRole('button', { name: 'Remove no. 4' }).tap();
   await settle(page);

@@ -32,6 +32,12 @@ async function copiedLink(page) {
 const onMesh = (mesh, more = {}) => JSON.stringify({ ...small, mesh, ...more });
 
 describe('a link', () => {
+  // These were copied from the page's first release, with the costs that it showed.
+  test.each(Object.entries(JSON.parse(readText('test/demo/old-links.json'))))(
+    'of an earlier release, to %s, gives what it gave then',
+    async (_, old) => expectClose(await costs(await solvedPage(old.fragment)), old.costs, 1e-4),
+  );
+
   test('restores the edited problem and its costs', async () => {
     const page = await solvedPage();
     const edits = { Reaction: '-2 + x*y', 'Convection b₁': '0.1*y', 'Price β': '1/4', Refinements: '1' };
@@ -83,6 +89,11 @@ describe('a link', () => {
     ['time steps', fragmentOf({ ...small, simulation: { until: '10^4' } }), '1,000,000 time steps'],
     ['Riccati steps', fragmentOf({ ...small, period: 'pi*100' }), '62,831 Riccati steps'],
     ['actuators', fragmentOf({ ...small, actuators: { count: 900 } }), '900 actuators'],
+    [
+      'samples',
+      fragmentOf({ ...small, sensors: { points: [[0.5, 0.5]] }, controller: { sample: 1e-5 } }),
+      '200,000 time steps',
+    ],
     ['cut short', fragmentOf(small).slice(0, -20), 'damaged'],
     ['version', '#v9=abc', 'not one that this page can read'],
     ['keys', fragmentOf({ ...small, difusion: 1 }), 'unknown key'],
@@ -129,11 +140,9 @@ describe('files', () => {
       runs.map(({ cost }) => cost),
       1e-9,
     );
-    expect(await page.locator('td.rate').allTextContents()).toEqual(
-      runs.map(({ rate }) => formatRate(rate).replaceAll('-', '−')),
-    );
+    expect(await page.locator('td.rate').allTextContents()).toEqual(runs.map(({ rate }) => formatRate(rate)));
     expect(await page.textContent('#notices')).toBe('');
-    expect(await page.getByLabel('Boundary').inputValue()).toBe('as in the file');
+    expect(await page.locator('aside .field :disabled').count()).toBe(0);
   });
 
   test('actuators that miss a dropped mesh are placed on it', async () => {
@@ -144,13 +153,14 @@ describe('files', () => {
     expect(await page.locator('[data-feedback=riccati] .actuator').count()).toBe(4);
   });
 
-  test('1D, 3D and mistaken files get a message, and leave the problem as it was', async () => {
+  test('3D and mistaken files get a message, and leave the problem as it was', async () => {
     const page = await solvedPage();
     const link = page.url();
     for (const [name, text, message] of [
-      ['rod.yaml', readText('examples/interval.yaml'), 'rod.yaml is 1D, and this page shows only 2D'],
-      ['cube.msh', readText('test/problems/cube.msh'), 'cube.msh is 3D, and this page shows only 2D'],
-      ['system.yaml', 'matrices: a.mat\nriccati: {rate: 1}\n', 'system.yaml has matrices'],
+      ['cube.yaml', readText('examples/cube.yaml'), 'cube.yaml is 3D, and this page shows only 1D and 2D'],
+      ['rod.msh', readText('test/problems/rod.msh'), 'rod.msh is 1D, and this problem is 2D'],
+      ['cube.msh', readText('test/problems/cube.msh'), 'cube.msh is 3D, and this page shows only 1D and 2D'],
+      ['a.json', '{"A": [[1]], "B": [[1]]}', 'a.json holds matrices: open it with a problem file'],
       ['typo.yaml', 'mesh: a.msh\ndifusion: 1\n', 'typo.yaml:2: difusion: unknown key'],
     ]) {
       await drop(page, { [name]: text });
@@ -194,7 +204,7 @@ test('markup in a file name, a region name or a link shows as text', async () =>
   expect(await refused.textContent('#alert')).toContain(markup);
   expect(await refused.getByLabel('Reaction').inputValue()).toBe(markup);
   for (const shown of [page, linked]) {
-    for (const id of ['#mesh-name', '#regions', '#gain-actuator'])
+    for (const id of ['#mesh-name', '#regions', '#gain-actuator', '#legend'])
       expect(await shown.textContent(id)).toContain(markup);
   }
   for (const shown of [page, linked, refused]) expect(await shown.locator('img').count()).toBe(0);

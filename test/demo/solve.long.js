@@ -62,11 +62,13 @@ test('with one actuator the oblique feedback fails and the Riccati one holds; no
   expect(await page.textContent('#notices')).toContain("The gain's mesh is too coarse");
 });
 
-test('every other preset is stabilised by the Riccati feedback', async () => {
+test('every other preset is stabilised by the Riccati feedback, or with sensors by the controller', async () => {
   const page = await demo.visit(fragmentOf(small));
   await settle(page);
   const presets = await page.locator('#preset option:enabled').allTextContents();
-  expect(presets.length).toBeGreaterThan(2);
+  expect(presets).toEqual(
+    expect.arrayContaining(['A steel plate, in SI units', 'A rod driven from its end']),
+  );
   for (const label of presets.slice(2)) {
     await page.getByLabel('Preset').selectOption({ label });
     await page.locator('#status[data-state=busy]').waitFor();
@@ -129,18 +131,18 @@ test('the fields and the gain play, pause and scrub', async () => {
   const periodic = { ...small, reaction: '-2 + x*sin(2*pi*t)', period: 1 };
   const page = await demo.visit(fragmentOf(periodic), { reducedMotion: 'no-preference' });
   await settle(page);
-  await page.locator('#time', { hasNotText: '0.00' }).waitFor();
+  await page.locator('#time', { hasNotText: /= 0$/ }).waitFor();
   await page.getByRole('button', { name: 'Pause' }).click();
   const at = async (frame) => {
     await page.getByRole('slider').fill(String(frame));
     return [
       await page.textContent('#time'),
-      await picture(page, 'figure:last-child'),
+      await picture(page, 'figure[data-feedback=riccati]'),
       await picture(page, '#gain'),
     ];
   };
   const [start, half, whole] = [await at(0), await at(40), await at(80)];
-  expect([start[0], half[0], whole[0]]).toEqual(['t = 0.00', 't = 0.50', 't = 1.00']);
+  expect([start[0], half[0], whole[0]]).toEqual(['t = 0', 't = 0.5', 't = 1']);
   expect(whole[1]).not.toBe(start[1]);
   expect(half[2]).not.toBe(start[2]);
   expect(whole[2]).toBe(start[2]);

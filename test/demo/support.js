@@ -5,9 +5,12 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { deflateSync } from 'node:zlib';
 import { afterAll, afterEach, beforeAll, expect } from 'vitest';
+import { readPlant } from '../../src/index.js';
 import { launchBrowser, serveFolder } from '../support/browser.js';
 
 const root = fileURLToPath(new URL('../../', import.meta.url));
+
+export const pathOf = (path) => join(root, path);
 
 export const readText = (path) => readFileSync(join(root, path), 'utf8');
 
@@ -123,7 +126,7 @@ export async function settle(page, state = 'done', status = '#status') {
   return ended.locator('p').textContent();
 }
 
-/** The costs of the free system, the oblique feedback and the Riccati feedback, in full precision. */
+/** The cost of each run in the table, in full precision. */
 export function costs(page) {
   return page.locator('#runs .cost').evaluateAll((cells) => cells.map(({ title }) => Number(title)));
 }
@@ -155,4 +158,44 @@ export async function download(page, label) {
     page.getByRole('button', { name: label, exact: true }).click(),
   ]);
   return { name: file.suggestedFilename(), bytes: readFileSync(await file.path()) };
+}
+
+export async function savedProblem(page) {
+  return readPlant((await download(page, 'Problem')).bytes);
+}
+
+export const phone = { viewport: { width: 360, height: 740 }, hasTouch: true, isMobile: true };
+
+/** Where a drag by these shares of the domain starts and ends, in pixels. */
+export async function pathOfDrag(locator, [dx, dy]) {
+  await locator.evaluate((node) => node.closest('.area').scrollIntoView({ block: 'center' }));
+  const area = await locator.evaluate((node) => node.closest('.area').getBoundingClientRect().toJSON());
+  const { x, y, width, height } = await locator.boundingBox();
+  const start = { x: x + width / 2, y: y + height / 2 };
+  return [start, { x: start.x + dx * area.width, y: start.y - dy * area.height }];
+}
+
+/** Drags, and does not let go. */
+export async function hold(page, locator, shift) {
+  const [start, end] = await pathOfDrag(locator, shift);
+  await page.mouse.move(start.x, start.y);
+  await page.mouse.down();
+  await page.mouse.move(end.x, end.y, { steps: 3 });
+  await page.locator('#status[data-state=busy]').waitFor();
+}
+
+export async function dragByMouse(page, locator, shift, state = 'done') {
+  await hold(page, locator, shift);
+  await page.mouse.up();
+  await settle(page, state);
+}
+
+export async function dragByFinger(page, locator, shift) {
+  const [start, end] = await pathOfDrag(locator, shift);
+  const session = await page.context().newCDPSession(page);
+  await session.send('Input.dispatchTouchEvent', { type: 'touchStart', touchPoints: [start] });
+  await session.send('Input.dispatchTouchEvent', { type: 'touchMove', touchPoints: [end] });
+  await page.locator('#status[data-state=busy]').waitFor();
+  await session.send('Input.dispatchTouchEvent', { type: 'touchEnd', touchPoints: [] });
+  await settle(page);
 }
