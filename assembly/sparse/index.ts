@@ -1,6 +1,7 @@
 export * from './layout';
 export { advance, restart } from './multifrontal';
-export { growth, smallestPivot } from './front';
-export { multiplyRows } from './multiply';
-export { solve } from './solve';
+export { anyExchange, growth, smallestPivot } from './front';
+export { replaceRows, sumRows } from './blocks';
+export { multiplyRows, multiplyTerms } from './multiply';
+export { backwardBranch, forwardBranch, solveTrunk } from './solve';
 export { addCombination, addInnerProducts } from './tall';

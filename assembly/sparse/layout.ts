@@ -1,4 +1,4 @@
-// Addresses that the host sets once. The integer tables are those of src/sparse/analysis.ts.
+// Addresses that the host sets once. The integer tables are those of src/sparse/analysis.ts and branches.ts.
 /* eslint-disable prefer-const -- the host assigns these globals */
 
 export let supernodes: i32 = 0;
@@ -11,6 +11,8 @@ export let placeInParent: usize = 0;
 export let entryStart: usize = 0;
 export let entrySource: usize = 0;
 export let entryPlace: usize = 0;
+export let stretches: usize = 0;
+export let copiedRows: usize = 0;
 
 /** The values of the matrix, in the order of its own pattern. */
 export let values: usize = 0;

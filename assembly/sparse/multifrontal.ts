@@ -27,7 +27,7 @@ let current = 0;
 let eliminated = 0;
 let top: usize = 0;
 /** The doubles of L written so far. */
-export let stored = 0;
+let stored = 0;
 
 /**
  * Begins a factorisation. Cholesky fails at a pivot below `least` times its entry of the matrix;

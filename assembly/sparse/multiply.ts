@@ -1,11 +1,11 @@
+// Products of a compressed-row matrix with a block X of p columns, for the rows from `from` up to `to`. An odd p
+// reads one value past X.
 import { after, item } from './access';
 
-/**
- * Y = AX for `count` rows of a compressed-row matrix, and X of p columns. `columns` and `values` begin
- * at the first of these rows. An odd p reads one value past X and writes one past Y.
- */
+/** Y = AX. */
 export function multiplyRows(
-  count: i32,
+  from: i32,
+  to: i32,
   rowStart: usize,
   columns: usize,
   values: usize,
@@ -13,64 +13,122 @@ export function multiplyRows(
   p: i32,
   Y: usize,
 ): void {
-  if (p === 1) {
-    multiplyVector(count, rowStart, columns, values, X, Y);
-    return;
-  }
-  const stride = (<usize>p) << 3;
-  for (let i = 0; i < count; i++, Y += stride) {
-    const length = <usize>(item(rowStart, i + 1) - item(rowStart, i));
-    const end = columns + length * 4;
-    let c = 0;
-    for (; p - c > 6; c += 8)
-      inline.always(multiplyPairs(4, columns, end, values, after(X, c), stride, after(Y, c)));
-    if (p - c > 4) inline.always(multiplyPairs(3, columns, end, values, after(X, c), stride, after(Y, c)));
-    else if (p - c > 2)
-      inline.always(multiplyPairs(2, columns, end, values, after(X, c), stride, after(Y, c)));
-    else if (p - c > 0)
-      inline.always(multiplyPairs(1, columns, end, values, after(X, c), stride, after(Y, c)));
-    columns = end;
-    values += length * 8;
-  }
+  inline.always(multiply(from, to, rowStart, columns, values, 0, X, p, 0, Y));
 }
 
-function multiplyVector(count: i32, rowStart: usize, column: usize, value: usize, X: usize, Y: usize): void {
-  for (let i = 0; i < count; i++) {
-    let sum: f64 = 0;
-    for (
-      const end = after(value, item(rowStart, i + 1) - item(rowStart, i));
-      value < end;
-      value += 8, column += 4
-    )
-      sum += load<f64>(value) * load<f64>(after(X, load<i32>(column)));
-    store<f64>(after(Y, i), sum);
-  }
-}
-
-/** One row of A times up to four pairs of columns of X. */
-function multiplyPairs(
-  pairs: i32,
-  column: usize,
-  end: usize,
-  value: usize,
+/**
+ * Y = Z + AX, for an A that is never assembled. `terms` holds nine addresses: the values of a constant part, then
+ * the values N and the coefficient c of (D_c N + N D_c)/2, then those of three terms D_c N. Z and any of these may be
+ * 0 for none, the last three from the end.
+ */
+export function multiplyTerms(
+  from: i32,
+  to: i32,
+  rowStart: usize,
+  columns: usize,
+  terms: usize,
   X: usize,
-  stride: usize,
+  p: i32,
+  Z: usize,
   Y: usize,
 ): void {
-  let s0 = f64x2.splat(0);
-  let s1 = s0,
-    s2 = s0,
-    s3 = s0;
-  for (; column < end; column += 4, value += 8) {
-    const a = v128.load64_splat(value);
-    const from = X + load<usize>(column) * stride;
-    s0 = f64x2.add(s0, f64x2.mul(a, v128.load(from)));
-    if (pairs > 1) s1 = f64x2.add(s1, f64x2.mul(a, v128.load(from, 16)));
-    if (pairs > 2) s2 = f64x2.add(s2, f64x2.mul(a, v128.load(from, 32)));
-    if (pairs > 3) s3 = f64x2.add(s3, f64x2.mul(a, v128.load(from, 48)));
+  inline.always(multiply(from, to, rowStart, columns, load<usize>(terms), terms, X, p, Z, Y, true));
+}
+
+function multiply(
+  from: i32,
+  to: i32,
+  rowStart: usize,
+  columns: usize,
+  values: usize,
+  terms: usize,
+  X: usize,
+  p: i32,
+  Z: usize,
+  Y: usize,
+  varies: bool = false,
+): void {
+  // A stretch of rows stays in the cache while its columns are taken eight at a time.
+  for (let first = from; first < to; first += 64) {
+    const last = min(first + 64, to);
+    for (let c = 0; c < p; c += 8) {
+      const x = after(X, c),
+        y = after(Y, c),
+        z = Z ? after(Z, c) : 0;
+      const odd = p - c < 8 && (p & 1) === 1;
+      if (p - c > 6)
+        inline.always(pairs(4, odd, varies, first, last, rowStart, columns, values, terms, x, p, z, y));
+      else if (p - c > 4)
+        inline.always(pairs(3, odd, varies, first, last, rowStart, columns, values, terms, x, p, z, y));
+      else if (p - c > 2)
+        inline.always(pairs(2, odd, varies, first, last, rowStart, columns, values, terms, x, p, z, y));
+      else inline.always(pairs(1, odd, varies, first, last, rowStart, columns, values, terms, x, p, z, y));
+    }
   }
-  v128.store(Y, s0);
-  if (pairs > 1) v128.store(Y, s1, 16);
-  if (pairs > 2) v128.store(Y, s2, 32);
-  if (pairs > 3) v128.store(Y, s3, 48);
+}
+
+function valueAt(table: usize, index: i32): f64 {
+  return table ? load<f64>(after(table, index)) : 0;
+}
+
+/** Up to four pairs of columns. If `odd`, the last is only its first half. */
+function pairs(
+  count: i32,
+  odd: bool,
+  varies: bool,
+  from: i32,
+  to: i32,
+  rowStart: usize,
+  columns: usize,
+  values: usize,
+  terms: usize,
+  X: usize,
+  p: i32,
+  Z: usize,
+  Y: usize,
+): void {
+  const stride = (<usize>p) << 3;
+  const growth = varies ? load<usize>(terms, 4) : 0;
+  const rates = varies ? load<usize>(terms, 8) : 0;
+  const n1 = varies ? load<usize>(terms, 12) : 0;
+  const n2 = varies ? load<usize>(terms, 20) : 0;
+  const n3 = varies ? load<usize>(terms, 28) : 0;
+  for (let i = from; i < to; i++) {
+    const here = growth ? valueAt(rates, i) : 0;
+    const c1 = n1 ? valueAt(load<usize>(terms, 16), i) : 0;
+    const c2 = n2 ? valueAt(load<usize>(terms, 24), i) : 0;
+    const c3 = n3 ? valueAt(load<usize>(terms, 32), i) : 0;
+    let s0 = f64x2.splat(0);
+    let s1 = s0,
+      s2 = s0,
+      s3 = s0;
+    const end = (<usize>item(rowStart, i + 1)) << 3;
+    for (let q = (<usize>item(rowStart, i)) << 3; q < end; q += 8) {
+      const column = load<usize>(columns + (q >> 1));
+      let entry = !varies || values ? load<f64>(values + q) : 0;
+      if (growth) entry += 0.5 * load<f64>(growth + q) * (here + load<f64>(rates + (column << 3)));
+      if (n1) {
+        entry += c1 * load<f64>(n1 + q);
+        if (n2) entry += c2 * load<f64>(n2 + q);
+        if (n3) entry += c3 * load<f64>(n3 + q);
+      }
+      const a = f64x2.splat(entry);
+      const x = X + column * stride;
+      s0 = f64x2.add(s0, f64x2.mul(a, v128.load(x)));
+      if (count > 1) s1 = f64x2.add(s1, f64x2.mul(a, v128.load(x, 16)));
+      if (count > 2) s2 = f64x2.add(s2, f64x2.mul(a, v128.load(x, 32)));
+      if (count > 3) s3 = f64x2.add(s3, f64x2.mul(a, v128.load(x, 48)));
+    }
+    const row = <usize>i * stride;
+    inline.always(put(Y, Z, row, s0, odd && count === 1));
+    if (count > 1) inline.always(put(Y, Z, row + 16, s1, odd && count === 2));
+    if (count > 2) inline.always(put(Y, Z, row + 32, s2, odd && count === 3));
+    if (count > 3) inline.always(put(Y, Z, row + 48, s3, odd && count === 4));
+  }
+}
+
+function put(Y: usize, Z: usize, place: usize, sum: v128, half: bool): void {
+  if (Z) sum = f64x2.add(sum, v128.load(Z + place));
+  if (half) v128.store64_lane(Y + place, sum, 0);
+  else v128.store(Y + place, sum);
 }

@@ -1,27 +1,32 @@
+// Substitution in place for a block X of p columns, in the order of elimination, with the supernodes from `from` up
+// to `to`. p is 1, 2 or a multiple of 4.
 import { after, item } from './access';
-import { anyExchange, swapValues } from './front';
-import { columnStart, exchanges, lower, rows, rowStart, supernodes, upper } from './layout';
-import { stored } from './multifrontal';
+import { swapValues } from './front';
+import { columnStart, exchanges, lower, rows, rowStart, upper } from './layout';
 import { backwardBlock, forwardBlock } from './panel-block';
 import { backwardVector, forwardVector } from './panel-vector';
-
-/** Solves in place for the n×p block X, in the order of elimination. p is 1, 2 or a multiple of 4. */
-export function substitute(X: usize, p: i32, transposed: bool): void {
-  forward(transposed ? upper : lower, X, p, anyExchange && !transposed);
-  backward(after(transposed ? lower : upper, stored), X, p, anyExchange && transposed);
-}
 
 function exchange(X: usize, p: i32, j: i32): void {
   const distance = item(exchanges, j);
   if (distance > 0) swapValues(after(X, j * p), after(X, (j + distance) * p), p);
 }
 
-function forward(panel: usize, X: usize, p: i32, pivoted: bool): void {
-  for (let s = 0, j = 0; s < supernodes; s++) {
+/** Their panels begin after `start` doubles. */
+export function forward(
+  from: i32,
+  to: i32,
+  start: i32,
+  X: usize,
+  p: i32,
+  transposed: bool,
+  pivoted: bool,
+): void {
+  let panel = after(transposed ? upper : lower, start);
+  for (let s = from, j = item(columnStart, from); s < to; s++) {
     const end = item(columnStart, s + 1);
     let row = rows + ((<usize>item(rowStart, s)) << 2);
     const lastRow = rows + ((<usize>item(rowStart, s + 1)) << 2);
-    if (pivoted) for (let i = j; i < end; i++) exchange(X, p, i);
+    if (pivoted && !transposed) for (let i = j; i < end; i++) exchange(X, p, i);
     while (j < end) {
       const width = min(4, end - j);
       if (p === 1) forwardVector(panel, width, row, lastRow, X);
@@ -33,8 +38,18 @@ function forward(panel: usize, X: usize, p: i32, pivoted: bool): void {
   }
 }
 
-function backward(panel: usize, X: usize, p: i32, pivoted: bool): void {
-  for (let s = supernodes - 1; s >= 0; s--) {
+/** Their panels end after `end` doubles. */
+export function backward(
+  from: i32,
+  to: i32,
+  end: i32,
+  X: usize,
+  p: i32,
+  transposed: bool,
+  pivoted: bool,
+): void {
+  let panel = after(transposed ? lower : upper, end);
+  for (let s = to - 1; s >= from; s--) {
     const first = item(columnStart, s);
     const pivots = item(columnStart, s + 1) - first;
     const lastRow = rows + ((<usize>item(rowStart, s + 1)) << 2);
@@ -45,6 +60,6 @@ function backward(panel: usize, X: usize, p: i32, pivoted: bool): void {
       if (p === 1) backwardVector(panel, width, row, lastRow, X);
       else backwardBlock(panel, width, row, lastRow, X, p);
     }
-    if (pivoted) for (let i = first + pivots - 1; i >= first; i--) exchange(X, p, i);
+    if (pivoted && transposed) for (let i = first + pivots - 1; i >= first; i--) exchange(X, p, i);
   }
 }

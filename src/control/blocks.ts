@@ -90,29 +90,6 @@ export function columnDots(
   return dots;
 }
 
-/** out ← αx + βy. A loop this small is compiled well, which one inside a long method is not. */
-export function setSum(
-  out: Float64Array,
-  alpha: number,
-  x: Float64Array,
-  beta: number,
-  y: Float64Array,
-): void {
-  for (let p = 0; p < out.length; p++) out[p] = alpha * x[p] + beta * y[p];
-}
-
-/** out ← x + αy + βz */
-export function setSumOfThree(
-  out: Float64Array,
-  x: Float64Array,
-  alpha: number,
-  y: Float64Array,
-  beta: number,
-  z: Float64Array,
-): void {
-  for (let p = 0; p < out.length; p++) out[p] = x[p] + alpha * y[p] + beta * z[p];
-}
-
 export function scaleColumns(block: Float64Array, factors: readonly number[]): void {
   factors.forEach((factor, c) => {
     if (factor !== 1) for (let p = c; p < block.length; p += factors.length) block[p] *= factor;

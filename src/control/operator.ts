@@ -41,7 +41,8 @@ export class Operator {
   readonly constant: Float64Array;
   readonly varying: readonly Term[];
   readonly symmetric: boolean;
-  private readonly coefficients: Reader[];
+  /** Of the terms that vary. */
+  readonly coefficients: readonly Reader[];
   private last?: { time: number; readonly values: Float64Array };
   private sizes?: Float64Array[];
 
@@ -80,23 +81,9 @@ export class Operator {
     return withValues(pattern, last.values);
   }
 
-  /**
-   * Notes the coefficients at a time. The function returned sets `out` to h times the change of the matrix since
-   * then, and gives a bound on the sums of its rows' moduli over those of the pattern's own values.
-   */
-  changeSince(start: number, h: number): (time: number, out: Float64Array) => number {
-    const { pattern, varying, coefficients } = this;
-    const first = coefficients.map((at) => at(start).slice());
-    const change = new Float64Array(pattern.rows);
-    const sizes = (this.sizes ??= varying.map(({ values }) => relativeRowSums(pattern, values)));
-    return (time, out) => {
-      out.fill(0);
-      return varying.reduce((bound, term, j) => {
-        const largest = setDifference(change, h, coefficients[j](time), first[j], sizes[j]);
-        addTerm(pattern, term, change, out);
-        return bound + largest;
-      }, 0);
-    };
+  /** For each term that varies, the sums of its rows' moduli over those of the pattern's own values. */
+  get rowSizes(): Float64Array[] {
+    return (this.sizes ??= this.varying.map(({ values }) => relativeRowSums(this.pattern, values)));
   }
 }
 
@@ -111,20 +98,4 @@ function relativeRowSums({ rows, rowStart, values: base }: SparseMatrix, values:
     sums[i] /= own;
   }
   return sums;
-}
-
-/** out ← h(x − y). Gives the largest of its moduli times their weights. */
-function setDifference(
-  out: Float64Array,
-  h: number,
-  x: Float64Array,
-  y: Float64Array,
-  weights: Float64Array,
-): number {
-  let largest = 0;
-  for (let i = 0; i < out.length; i++) {
-    const size = Math.abs((out[i] = h * (x[i] - y[i]))) * weights[i];
-    if (size > largest) largest = size;
-  }
-  return largest;
 }

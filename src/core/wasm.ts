@@ -12,6 +12,11 @@ export function compileInlined(address: string): WebAssembly.Module {
   return new WebAssembly.Module(Uint8Array.from(binary, (character) => character.charCodeAt(0)));
 }
 
+/** An empty memory, which other threads can use if it is `shared`. */
+export function newMemory(shared: boolean): WebAssembly.Memory {
+  return new WebAssembly.Memory({ initial: 1, ...(shared && { maximum: 65536, shared }) });
+}
+
 /** Grows a memory to hold `bytes`. Views of its old buffer become invalid. */
 export function reserve(memory: WebAssembly.Memory, bytes: number): void {
   const missing = bytes - memory.buffer.byteLength;

@@ -1,9 +1,10 @@
 import { availableParallelism } from 'node:os';
-import { Worker } from 'node:worker_threads';
-import { setLibraries, setThreads } from '../dense/wasm/backend.js';
+import { setThreads } from '../core/crew.js';
+import { setLibraries } from '../dense/wasm/backend.js';
 import { setPlatform } from '../dense/webgpu/platform.js';
 import { systemLibraries } from './blas.js';
 import { dawn } from './dawn.js';
+import { startThread } from './threads.js';
 
 /** Past this, products of the sizes that fit in memory gain little. */
 const MOST_THREADS = 8;
@@ -16,15 +17,5 @@ export function useNodePlatform(): void {
   );
   setPlatform(dawn);
   setLibraries(() => systemLibraries(process.env.RICCATI_BLAS, count));
-  setThreads({
-    count,
-    start(source, workerData) {
-      try {
-        const code = `(${source})(require('node:worker_threads').workerData)`;
-        new Worker(code, { eval: true, execArgv: [], workerData }).on('error', () => undefined).unref();
-      } catch {
-        // Where threads are not allowed, the caller's own does all the work.
-      }
-    },
-  });
+  setThreads({ count, start: startThread });
 }

@@ -4,7 +4,7 @@ import { randomSource } from '../core/random.js';
 import type { Task } from '../core/task.js';
 import { reserve } from '../core/wasm.js';
 import { diagonal, multiply } from './csr.js';
-import { FIRST_ADDRESS, instantiate, type Kernels } from './kernels.js';
+import { Arena, FIRST_ADDRESS, type Kernels } from './kernels.js';
 import { type BlockAlgebra, orthonormalise } from './orthonormal.js';
 
 /** The columns in a block. Coefficients come as matrices of this many columns, so in tiles of 4×4. */
@@ -31,7 +31,7 @@ export class Basis {
     private readonly M: SparseMatrix,
     capacity: number,
   ) {
-    const memory = new WebAssembly.Memory({ initial: 1 });
+    const { memory, kernels } = new Arena();
     const [tall, short] = [M.rows * WIDTH, CHUNK * WIDTH];
     reserve(memory, FIRST_ADDRESS + 8 * (tall + capacity * (tall + short + capacity * TILE)));
     let address = FIRST_ADDRESS;
@@ -43,7 +43,7 @@ export class Basis {
     this.spare = take(tall);
     this.chunks = Array.from({ length: capacity }, () => take(short));
     this.coefficients = take(capacity * capacity * TILE);
-    this.kernels = instantiate(memory, {});
+    this.kernels = kernels;
     this.entrySize = diagonal(M).map((mass) => 1 / Math.sqrt(mass * M.rows));
   }
 

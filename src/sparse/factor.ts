@@ -1,8 +1,9 @@
 import { badInput, RiccatiError } from '../core/errors.js';
 import { reserve } from '../core/wasm.js';
 import type { Analysis } from './analysis.js';
+import { type Branches, branchesOf } from './branches.js';
 import { bandWidth, copyRows } from './columns.js';
-import { FIRST_ADDRESS, instantiate, type Kernels } from './kernels.js';
+import { Arena, FIRST_ADDRESS } from './kernels.js';
 import type { Steps } from './steps.js';
 
 const TABLES = [
@@ -15,23 +16,24 @@ const TABLES = [
   'entryStart',
   'entrySource',
   'entryPlace',
+  'stretches',
+  'copiedRows',
 ] as const;
 /** BLOCK × PACKED_COLUMNS of assembly/sparse/product.ts. */
 const PACKED_DOUBLES = 64 * 512;
 const MULTIPLICATIONS_BETWEEN_PAUSES = 1e8;
-/** As in assembly/sparse/solve.ts. */
+/** Right-hand sides in one pass over the factor. Three cache lines a row spread evenly over the cache's sets. */
 const PASS_COLUMNS = 24;
 
-/** The doubles in the panels of L, in the stack at its highest, and along the side of the largest front. */
+/** The doubles in the stack at its highest, and along the side of the largest front. */
 function measure(
   { columnStart, heights, parent }: Analysis,
   symmetric: boolean,
-): { panels: number; stack: number; front: number } {
-  const sizes = { panels: 0, stack: 0, front: 0 };
+): { stack: number; front: number } {
+  const sizes = { stack: 0, front: 0 };
   const fromChildren = new Float64Array(heights.length);
   for (let s = 0, stack = 0; s < heights.length; s++) {
     const pivots = columnStart[s + 1] - columnStart[s];
-    for (let j = 0; j < pivots; j += 4) sizes.panels += (heights[s] - j) * Math.min(4, pivots - j);
     const rest = heights[s] - pivots;
     const passed = rest === 0 ? 0 : 1 + (symmetric ? (rest * (rest + 1)) / 2 : rest * rest);
     if (rest > 0) fromChildren[parent[s]] += passed;
@@ -43,7 +45,10 @@ function measure(
 }
 
 /** The addresses of assembly/sparse/layout.ts, and the end of the last. */
-function layOut(analysis: Analysis, symmetric: boolean): { layout: Record<string, number>; end: number } {
+function layOut(
+  analysis: Analysis & Branches,
+  symmetric: boolean,
+): { layout: Record<string, number>; end: number } {
   const sizes = measure(analysis, symmetric);
   let end = FIRST_ADDRESS;
   function take(bytes: number): number {
@@ -53,8 +58,8 @@ function layOut(analysis: Analysis, symmetric: boolean): { layout: Record<string
   }
   const layout = Object.fromEntries(TABLES.map((name) => [name as string, take(analysis[name].byteLength)]));
   layout.supernodes = analysis.heights.length;
-  layout.lower = take(8 * sizes.panels);
-  layout.upper = symmetric ? layout.lower : take(8 * sizes.panels);
+  layout.lower = take(8 * analysis.panels);
+  layout.upper = symmetric ? layout.lower : take(8 * analysis.panels);
   layout.exchanges = take(4 * analysis.order.length);
   if (!symmetric) {
     layout.rowScale = take(8 * analysis.order.length);
@@ -70,10 +75,12 @@ function layOut(analysis: Analysis, symmetric: boolean): { layout: Record<string
   return { layout, end };
 }
 
+const cuts = new WeakMap<Analysis, Branches>();
+
 /** The triangular factors of one matrix, in a WebAssembly memory of their own. Cholesky and LU share this. */
 export class Factor {
-  private readonly memory = new WebAssembly.Memory({ initial: 1 });
-  private readonly kernels: Kernels;
+  private readonly arena: Arena;
+  private readonly branches: Branches;
   private readonly layout: Record<string, number>;
   private work: Float64Array;
   private ready = false;
@@ -82,17 +89,20 @@ export class Factor {
     private readonly analysis: Analysis,
     symmetric: boolean,
   ) {
-    const { layout, end } = layOut(analysis, symmetric);
-    reserve(this.memory, end);
-    for (const name of TABLES) new Int32Array(this.memory.buffer, layout[name]).set(analysis[name]);
-    this.kernels = instantiate(this.memory, layout);
+    if (!cuts.has(analysis)) cuts.set(analysis, branchesOf(analysis));
+    this.branches = cuts.get(analysis)!;
+    const tables = { ...analysis, ...this.branches };
+    const { layout, end } = layOut(tables, symmetric);
+    const { memory } = (this.arena = new Arena(layout, this.branches.count > 1));
+    reserve(memory, end);
+    for (const name of TABLES) new Int32Array(memory.buffer, layout[name]).set(tables[name]);
     this.layout = layout;
-    this.work = new Float64Array(this.memory.buffer, this.layout.values);
+    this.work = new Float64Array(memory.buffer, layout.values);
   }
 
   /** The largest product |l||u| in any step of the last LU, and its smallest pivot. */
   get quality(): { growth: number; smallestPivot: number } {
-    return { growth: this.kernels.growth.value, smallestPivot: this.kernels.smallestPivot.value };
+    return { growth: this.arena.kernels.growth.value, smallestPivot: this.arena.kernels.smallestPivot.value };
   }
 
   /** Forbids solves until the next factorisation. */
@@ -112,16 +122,16 @@ export class Factor {
 
   /** Factorises the loaded values. `least` is the bound on pivots of assembly/sparse/multifrontal.ts. */
   *eliminate(least: number): Steps {
-    this.kernels.restart(least);
+    this.arena.kernels.restart(least);
     let status: number;
-    while ((status = this.kernels.advance(MULTIPLICATIONS_BETWEEN_PAUSES)) === 0) yield;
+    while ((status = this.arena.kernels.advance(MULTIPLICATIONS_BETWEEN_PAUSES)) === 0) yield;
     return (this.ready = status > 0);
   }
 
   /** Declares the factorised matrix to be diag(rowScale) A diag(columnScale), where solves are to be with A. */
   setScales(rowScale: Float64Array, columnScale: Float64Array): void {
-    new Float64Array(this.memory.buffer, this.layout.rowScale).set(rowScale);
-    new Float64Array(this.memory.buffer, this.layout.columnScale).set(columnScale);
+    new Float64Array(this.arena.memory.buffer, this.layout.rowScale).set(rowScale);
+    new Float64Array(this.arena.memory.buffer, this.layout.columnScale).set(columnScale);
   }
 
   /** out = A⁻¹B or A⁻ᵀB. */
@@ -135,20 +145,46 @@ export class Factor {
     if (B.length !== n * p || out.length !== B.length)
       throw badInput(`a sparse solve needs ${n}×${p} values, and has ${B.length} in and ${out.length} out`);
     const band = bandWidth(n, p);
-    const passDoubles = n * Math.min(PASS_COLUMNS, 4 * Math.ceil(p / 4));
+    const passDoubles = (n + this.branches.copiedRows.length) * Math.min(PASS_COLUMNS, 4 * Math.ceil(p / 4));
     const work = this.workSpace(passDoubles + n * band);
     for (let first = 0; first < p; first += band) {
       const width = Math.min(band, p - first);
       copyRows(n, width, [B, first, p], [work, passDoubles, width]);
-      this.kernels.solve(work.byteOffset + 8 * passDoubles, width, work.byteOffset, transposed);
+      for (let c = 0; c < width; c += PASS_COLUMNS)
+        this.pass(
+          work.byteOffset + 8 * (passDoubles + c),
+          width,
+          Math.min(PASS_COLUMNS, width - c),
+          transposed,
+        );
       copyRows(n, width, [work, passDoubles, width], [out, first, p]);
     }
     return out;
   }
 
+  /** Overwrites `count` columns of the block of p at the address B. */
+  private pass(B: number, p: number, count: number, transposed: boolean): void {
+    const { arena, branches } = this;
+    const width = count <= 2 ? count : 4 * Math.ceil(count / 4);
+    const block = [
+      B,
+      p,
+      count,
+      this.work.byteOffset,
+      width,
+      Number(transposed),
+      arena.kernels.anyExchange.value,
+    ];
+    const parts = Array.from({ length: branches.count }, (_, branch) => [branch, ...block]);
+    const flops = 2 * branches.panels * width;
+    arena.run('forwardBranch', parts, flops);
+    arena.kernels.solveTrunk(branches.count, branches.stretches.length / 6, ...block);
+    arena.run('backwardBranch', parts, flops);
+  }
+
   private workSpace(doubles: number): Float64Array {
     if (doubles <= this.work.length) return this.work;
-    reserve(this.memory, this.layout.values + 8 * doubles);
-    return (this.work = new Float64Array(this.memory.buffer, this.layout.values));
+    reserve(this.arena.memory, this.layout.values + 8 * doubles);
+    return (this.work = new Float64Array(this.arena.memory.buffer, this.layout.values));
   }
 }

@@ -2,15 +2,13 @@ import { badInput } from '../core/errors.js';
 import type { SparseMatrix } from '../core/matrix.js';
 import { reserve } from '../core/wasm.js';
 import { bandWidth, copyRows } from './columns.js';
-import { FIRST_ADDRESS, instantiate } from './kernels.js';
+import { Arena, FIRST_ADDRESS } from './kernels.js';
 
 /** A passes through WebAssembly in pieces that stay in cache, of about this many entries and results. */
 const PIECE = 2 ** 14;
 
 /** One memory for all products. */
-class Workspace {
-  private readonly memory = new WebAssembly.Memory({ initial: 1 });
-  readonly kernels = instantiate(this.memory, {});
+class Workspace extends Arena {
   doubles = new Float64Array(0);
   integers = new Int32Array(0);
 
@@ -87,5 +85,15 @@ function multiplyPiece(
   space.doubles.set(A.values.subarray(from, to), values);
   space.integers.set(A.columns.subarray(from, to), 2 * columns);
   space.integers.set(A.rowStart.subarray(row, end + 1), 2 * rowStart);
-  space.kernels.multiplyRows(end - row, 8 * rowStart, 8 * columns, 8 * values, 8 * x, width, 8 * y);
+  // The kernel counts entries from the matrix's first.
+  space.kernels.multiplyRows(
+    0,
+    end - row,
+    8 * rowStart,
+    8 * columns - 4 * from,
+    8 * (values - from),
+    8 * x,
+    width,
+    8 * y,
+  );
 }

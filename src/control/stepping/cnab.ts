@@ -1,12 +1,13 @@
-import { addScaled, type SparseMatrix, transpose } from '../../core/matrix.js';
+import { type SparseMatrix, transpose } from '../../core/matrix.js';
 import type { Task } from '../../core/task.js';
+import type { BlockAlgebra } from '../../sparse/block-algebra.js';
 import { fromDense, multiply } from '../../sparse/csr.js';
-import { setSum, setSumOfThree } from '../blocks.js';
 import type { Loop } from '../controller.js';
 import type { Dynamics } from '../dynamics.js';
+import { HeldOperator } from '../held-operator.js';
 import { Operator } from '../operator.js';
 import { Resolvent } from './resolvent.js';
-import { emptyStage, inputsOf, rescaleAll, type Stage, type Stepper } from './stepper.js';
+import { algebraFor, emptyStage, inputsOf, rescaleAll, type Stage, type Stepper } from './stepper.js';
 
 /**
  * The paper's Crank–Nicolson/Adams–Bashforth scheme, for steps of one length. With H = A less its transport, f the
@@ -28,29 +29,38 @@ export class CnabStepper implements Stepper {
   /** Ax of one column. */
   private readonly image: Float64Array;
   private readonly H: Operator;
-  private readonly transport?: Operator;
+  private readonly transport?: HeldOperator;
+  private readonly algebra: BlockAlgebra;
+  private readonly E: Float64Array;
   private readonly loads: (SparseMatrix | undefined)[];
   private readonly resolvent: Resolvent;
   private isFirst = true;
 
   /** @param damped Whether the first step is two implicit Euler half steps, which kill the stiff modes that would ring. */
   constructor(
-    private readonly dynamics: Dynamics,
+    dynamics: Dynamics,
     readonly loops: readonly Loop[],
     private readonly damped = false,
   ) {
     const { E, terms, stiffness, size } = dynamics;
-    const entries = size * loops.length;
-    const block = (): Float64Array => new Float64Array(entries);
-    [this.now, this.before] = [emptyStage(entries), emptyStage(entries)];
-    [this.force, this.forceBefore, this.implicit, this.right] = [block(), block(), block(), block()];
-    this.image = new Float64Array(size);
     const flows = terms.filter(({ kind }) => kind === 'transport');
-    this.transport = flows.length > 0 ? new Operator(E, flows) : undefined;
+    const transport = flows.length > 0 ? new Operator(E, flows) : undefined;
     const rest = terms.filter((term) => !flows.includes(term));
-    this.H = this.transport ? new Operator(E, rest, stiffness.values) : dynamics.A;
+    this.H = transport ? new Operator(E, rest, stiffness.values) : dynamics.A;
+    const algebra = (this.algebra = algebraFor(
+      dynamics,
+      loops.length,
+      transport ? [this.H, transport] : [this.H],
+    ));
+    this.E = algebra.hold(E.values);
+    this.transport = transport && new HeldOperator(algebra, transport);
+    [this.now, this.before] = [emptyStage(algebra), emptyStage(algebra)];
+    [this.force, this.forceBefore, this.implicit, this.right] = Array.from({ length: 4 }, () =>
+      algebra.block(),
+    );
+    this.image = new Float64Array(size);
     this.loads = loops.map((loop) => loop && fromDense(transpose(loop.B)));
-    this.resolvent = new Resolvent(dynamics, this.H, Array<Loop>(loops.length).fill(undefined));
+    this.resolvent = new Resolvent(dynamics, algebra, this.H, Array<Loop>(loops.length).fill(undefined));
   }
 
   start(time: number, state: Float64Array): void {
@@ -66,12 +76,12 @@ export class CnabStepper implements Stepper {
   }
 
   step(k: number, time: number): boolean {
-    const { now, before: next, force, forceBefore, implicit, right } = this;
+    const { algebra, now, before: next, force, forceBefore, implicit, right } = this;
     const [x, Ex, xNext, h] = [now.state, now.EState, next.state, k / 2];
     const halves = this.damped && this.isFirst;
-    setSumOfThree(right, Ex, halves ? 0 : h, implicit, halves ? h : 3 * h, force);
-    if (!halves) addScaled(right, -h, forceBefore);
-    setSum(xNext, 2, x, -1, xNext);
+    algebra.sum(right, 1, Ex, halves ? 0 : h, implicit, halves ? h : 3 * h, force);
+    if (!halves) algebra.sum(right, 1, right, -h, forceBefore);
+    algebra.sum(xNext, 2, x, -1, xNext);
     if (!this.resolvent.solve(halves ? time - h : time, h, right, xNext)) return false;
     [this.now, this.before, this.force, this.forceBefore, this.isFirst] = [
       next,
@@ -82,7 +92,7 @@ export class CnabStepper implements Stepper {
     ];
     if (halves) {
       this.arrive(time - h, h);
-      setSum(right, 1, next.EState, h, this.force);
+      algebra.sum(right, 1, next.EState, h, this.force);
       if (!this.resolvent.solve(time, h, right, xNext)) return false;
     }
     this.arrive(time, h);
@@ -95,12 +105,12 @@ export class CnabStepper implements Stepper {
 
   /** Ex, the inputs and f at the new state, and after a solve with E − hH also Hx. */
   private arrive(time: number, h?: number): void {
-    const { loops, now, force, implicit, right, image } = this;
+    const { algebra, loops, now, force, implicit, right, image } = this;
     const width = loops.length;
     now.time = time;
-    multiply(this.dynamics.E, now.state, width, now.EState);
-    if (h) setSum(implicit, 1 / h, now.EState, -1 / h, right);
-    if (this.transport) multiply(this.transport.at(time), now.state, width, force);
+    algebra.multiply(this.E, now.state, now.EState);
+    if (h) algebra.sum(implicit, 1 / h, now.EState, -1 / h, right);
+    if (this.transport) this.transport.apply(time, now.state, force);
     else force.fill(0);
     this.inputs = this.loads.map((loads, c) => {
       const u = inputsOf(loops, c, time, now.state, () => {

@@ -1,12 +1,13 @@
 import { addScaled } from '../../core/matrix.js';
 import type { Task } from '../../core/task.js';
+import type { BlockAlgebra } from '../../sparse/block-algebra.js';
 import { multiply } from '../../sparse/csr.js';
-import { addToColumn, columnDots, setSum, setSumOfThree } from '../blocks.js';
+import { addToColumn, columnDots } from '../blocks.js';
 import type { Loop } from '../controller.js';
 import type { Dynamics } from '../dynamics.js';
 import type { Rule } from '../survey.js';
 import { Resolvent } from './resolvent.js';
-import { emptyStage, inputsOf, rescaleAll, type Stage, type Stepper } from './stepper.js';
+import { algebraFor, emptyStage, inputsOf, rescaleAll, type Stage, type Stepper } from './stepper.js';
 
 const GAMMA = 2 - Math.SQRT2;
 const D = GAMMA / 2;
@@ -39,6 +40,8 @@ export class ImplicitStepper implements Stepper {
   private readonly innerForce: Float64Array;
   private readonly right: Float64Array;
   private readonly resolvent: Resolvent;
+  private readonly algebra: BlockAlgebra;
+  private readonly E: Float64Array;
   /** The last step's length, if its stages are there to extrapolate from. */
   private last = 0;
 
@@ -48,18 +51,20 @@ export class ImplicitStepper implements Stepper {
     readonly loops: readonly Loop[],
     drift: number,
   ) {
-    const entries = dynamics.size * loops.length;
-    const block = (): Float64Array => new Float64Array(entries);
-    [this.now, this.before, this.inner] = [emptyStage(entries), emptyStage(entries), emptyStage(entries)];
-    [this.force, this.forceBefore, this.innerForce, this.right] = [block(), block(), block(), block()];
-    this.resolvent = new Resolvent(dynamics, dynamics.A, loops, drift);
+    const algebra = (this.algebra = algebraFor(dynamics, loops.length, [dynamics.A]));
+    this.E = algebra.hold(dynamics.E.values);
+    [this.now, this.before, this.inner] = Array.from({ length: 3 }, () => emptyStage(algebra));
+    [this.force, this.forceBefore, this.innerForce, this.right] = Array.from({ length: 4 }, () =>
+      algebra.block(),
+    );
+    this.resolvent = new Resolvent(dynamics, algebra, dynamics.A, loops, drift);
   }
 
   start(time: number, state: Float64Array): void {
     const { dynamics, loops, now, force } = this;
     now.time = time;
     now.state.set(state);
-    multiply(dynamics.E, now.state, loops.length, now.EState);
+    this.algebra.multiply(this.E, now.state, now.EState);
     multiply(dynamics.A.at(time), now.state, loops.length, force);
     loops.forEach(
       (loop, c) =>
@@ -74,7 +79,7 @@ export class ImplicitStepper implements Stepper {
 
   step(k: number, time: number): boolean {
     const { now, inner, before: next, force, innerForce, forceBefore: nextForce, right, resolvent } = this;
-    const [{ E }, width, h] = [this.dynamics, this.loops.length, D * k];
+    const [{ algebra, E }, h] = [this, D * k];
     const [x, Ex, xInner, ExInner, xNext, ExNext] = [
       now.state,
       now.EState,
@@ -85,21 +90,21 @@ export class ImplicitStepper implements Stepper {
     ];
     const ahead = this.last > 0 ? (GAMMA * k) / ((1 - GAMMA) * this.last) : 0;
     this.last = 0;
-    setSum(right, 1, Ex, h, force);
+    algebra.sum(right, 1, Ex, h, force);
     if (ahead === 0) xInner.set(x);
-    else setSum(xInner, 1 + ahead, x, -ahead, xInner);
+    else algebra.sum(xInner, 1 + ahead, x, -ahead, xInner);
     if (this.load) addScaled(right, 2 * h, this.load);
     inner.time = time - (1 - GAMMA) * k;
     if (!resolvent.solve(inner.time, h, right, xInner)) return false;
-    multiply(E, xInner, width, ExInner);
-    setSum(innerForce, 1 / h, ExInner, -1 / h, right);
-    setSumOfThree(right, Ex, W * k, force, W * k, innerForce);
-    setSum(xNext, 1 - 1 / GAMMA, x, 1 / GAMMA, xInner);
+    algebra.multiply(E, xInner, ExInner);
+    algebra.sum(innerForce, 1 / h, ExInner, -1 / h, right);
+    algebra.sum(right, 1, Ex, W * k, force, W * k, innerForce);
+    algebra.sum(xNext, 1 - 1 / GAMMA, x, 1 / GAMMA, xInner);
     if (this.load) addScaled(right, k, this.load);
     next.time = time;
     if (!resolvent.solve(time, h, right, xNext)) return false;
-    multiply(E, xNext, width, ExNext);
-    setSum(nextForce, 1 / h, ExNext, -1 / h, right);
+    algebra.multiply(E, xNext, ExNext);
+    algebra.sum(nextForce, 1 / h, ExNext, -1 / h, right);
     this.swap();
     this.last = k;
     return true;
@@ -109,8 +114,7 @@ export class ImplicitStepper implements Stepper {
   error(): number {
     const { right, forceBefore, innerForce, force, now, last: k } = this;
     const [a, b, c] = [W, W, D].map((weight, i) => k * (THIRD_ORDER[i] - weight));
-    setSum(right, a, forceBefore, b, innerForce);
-    setSum(right, 1, right, c, force);
+    this.algebra.sum(right, a, forceBefore, b, innerForce, c, force);
     this.resolvent.solveFrozen(now.time, right, right);
     const [errors, sizes] = [right, now.state].map((x) =>
       columnDots(x, x, this.loops.length, this.dynamics.normDiagonal),

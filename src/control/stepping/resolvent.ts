@@ -1,12 +1,14 @@
 import { inverse, Matrix as SmallMatrix } from 'ml-matrix';
-import { addScaled, type Matrix, type SparseMatrix } from '../../core/matrix.js';
+import type { Matrix } from '../../core/matrix.js';
 import type { Task } from '../../core/task.js';
+import type { BlockAlgebra } from '../../sparse/block-algebra.js';
 import { SparseCholesky } from '../../sparse/cholesky.js';
-import { combine, multiply, withValues } from '../../sparse/csr.js';
+import { combine } from '../../sparse/csr.js';
 import { SparseLu } from '../../sparse/lu.js';
 import { addToColumn, column, fromSmall, rowProducts, toSmall } from '../blocks.js';
 import type { Controller, Loop } from '../controller.js';
 import type { Dynamics } from '../dynamics.js';
+import { HeldOperator } from '../held-operator.js';
 import type { Operator } from '../operator.js';
 
 /** Corrections that gain less than this are given up for a new factor. */
@@ -37,13 +39,13 @@ export class Resolvent {
   private lu?: SparseLu;
   private frozen?: {
     h: number;
-    changeAt: ReturnType<Operator['changeSince']>;
+    changeAt: (time: number) => number;
     factor: SparseCholesky | SparseLu;
     ratio: number;
     uses: number;
   };
   private closures: Closure[] = [];
-  private readonly change: SparseMatrix;
+  private readonly held: HeldOperator;
   private readonly scratch: Float64Array;
   /** The number of corrections that cost as much as a new factor. */
   private readonly budget: number;
@@ -54,17 +56,17 @@ export class Resolvent {
    */
   constructor(
     private readonly dynamics: Dynamics,
+    private readonly algebra: BlockAlgebra,
     private readonly A: Operator,
     private readonly loops: readonly Loop[],
     private readonly drift?: number,
   ) {
-    const { E, size } = dynamics;
-    this.change = withValues(E, new Float64Array(A.varies ? E.values.length : 0));
-    this.scratch = new Float64Array(A.varies ? size * loops.length : 0);
-    this.budget = Math.min(8, (2 * Math.sqrt(size)) / (loops.length + 3));
+    this.held = new HeldOperator(algebra, A);
+    this.scratch = algebra.block();
+    this.budget = Math.min(8, (2 * Math.sqrt(dynamics.size)) / (loops.length + 3));
   }
 
-  /** `state` comes with a guess, and leaves with the solution. False if the matrix is singular. */
+  /** `state` comes with a guess, and leaves with the solution. Both blocks are the algebra's. False if the matrix is singular. */
   solve(time: number, h: number, right: Float64Array, state: Float64Array): boolean {
     const isKept = this.frozen?.h === h;
     if (
@@ -108,33 +110,29 @@ export class Resolvent {
     return (closure.small = { time, inverse: fromSmall(inverse(matrix)) }).inverse;
   }
 
-  /** scratch ← the next iterate after `state`. */
-  private iterate(time: number, right: Float64Array, state: Float64Array): void {
+  /** out ← the next iterate after `state`. */
+  private iterate(time: number, right: Float64Array, state: Float64Array, out: Float64Array): void {
     const { scratch } = this;
-    multiply(this.change, state, this.loops.length, scratch);
-    addScaled(scratch, 1, right);
-    this.solveFrozen(time, scratch, scratch);
+    this.held.addChange(right, state, scratch);
+    this.solveFrozen(time, scratch, out);
   }
 
   private correctByBound(time: number, right: Float64Array, state: Float64Array): boolean {
-    const ratio = this.frozen!.changeAt(time, this.change.values);
+    const ratio = this.frozen!.changeAt(time);
     if (ratio > SLOWEST_BOUND) return false;
-    for (let error = 1; error > AIM; error *= ratio) {
-      this.iterate(time, right, state);
-      state.set(this.scratch);
-    }
+    for (let error = 1; error > AIM; error *= ratio) this.iterate(time, right, state, state);
     return true;
   }
 
   private correct(time: number, right: Float64Array, state: Float64Array): boolean {
     if (this.budget < 2) return false;
-    const [{ scratch }, frozen, width] = [this, this.frozen!, this.loops.length];
-    frozen.changeAt(time, this.change.values);
+    const [{ scratch }, frozen] = [this, this.frozen!];
+    frozen.changeAt(time);
     const tolerance = Math.max(Math.min(this.drift! * frozen.h, 1e-5), 1e-13);
     const trusted = frozen.uses++ >= MEASURED_EVERY && frozen.uses % MEASURED_EVERY !== 0;
     for (let round = 0, earlier = NaN; round < this.budget; round++) {
-      this.iterate(time, right, state);
-      const moved = replace(state, scratch, width);
+      this.iterate(time, right, state, scratch);
+      const moved = this.algebra.replace(state, scratch);
       if (moved <= tolerance / 100) return true;
       if (round > 0) frozen.ratio = Math.max(frozen.ratio, moved / earlier);
       if (!(frozen.ratio <= SLOWEST)) return false;
@@ -176,7 +174,7 @@ export class Resolvent {
 
   private keep(factor: SparseCholesky | SparseLu, time: number, h: number): void {
     const { loops } = this;
-    this.frozen = { h, changeAt: this.A.changeSince(time, h), factor, ratio: 0, uses: 0 };
+    this.frozen = { h, changeAt: this.held.changeSince(time, h), factor, ratio: 0, uses: 0 };
     this.closures = [...new Set(loops)].flatMap((controller) => {
       if (!controller) return [];
       const G = { ...controller.B, data: factor.solve(controller.B.data, controller.B.cols) };
@@ -184,21 +182,4 @@ export class Resolvent {
       return { controller, columns, G, gainOnG: controller.gainOn(G) };
     });
   }
-}
-
-/** state ← next. Gives the largest relative change of any column. */
-function replace(state: Float64Array, next: Float64Array, width: number): number {
-  let largest = 0;
-  for (let c = 0; c < width; c++) {
-    let change = 0;
-    let size = 0;
-    for (let p = c; p < next.length; p += width) {
-      const difference = next[p] - state[p];
-      change += difference * difference;
-      size += next[p] * next[p];
-    }
-    if (size !== 0) largest = Math.max(largest, change / size);
-  }
-  state.set(next);
-  return Math.sqrt(largest);
 }

@@ -1,6 +1,10 @@
 import type { Task } from '../../core/task.js';
-import type { Loop } from '../controller.js';
+import { BlockAlgebra } from '../../sparse/block-algebra.js';
 import { column, scaleColumns } from '../blocks.js';
+import type { Loop } from '../controller.js';
+import type { Dynamics } from '../dynamics.js';
+import { HeldOperator } from '../held-operator.js';
+import type { Operator } from '../operator.js';
 
 /** A block of states at one time, a column for each closed loop. */
 export interface Stage {
@@ -30,8 +34,21 @@ export interface Stepper {
   rescale(factors: readonly number[]): void;
 }
 
-export function emptyStage(entries: number): Stage {
-  return { time: 0, state: new Float64Array(entries), EState: new Float64Array(entries) };
+/** The most blocks that a stepper and its `Resolvent` have. */
+const BLOCKS = 12;
+
+/** The memory of a stepper with so many columns, with room for E and for these operators. */
+export function algebraFor({ E }: Dynamics, width: number, operators: readonly Operator[]): BlockAlgebra {
+  const room = { blocks: BLOCKS, matrices: 1, vectors: 0 };
+  for (const { matrices, vectors } of operators.map(HeldOperator.roomFor)) {
+    room.matrices += matrices;
+    room.vectors += vectors;
+  }
+  return new BlockAlgebra(E, width, room);
+}
+
+export function emptyStage(algebra: BlockAlgebra): Stage {
+  return { time: 0, state: algebra.block(), EState: algebra.block() };
 }
 
 export function rescaleAll(factors: readonly number[], stages: Stage[], more: Float64Array[]): void {

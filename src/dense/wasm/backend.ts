@@ -1,9 +1,9 @@
+import { runParts, type Station, threadCount } from '../../core/crew.js';
 import type { Task } from '../../core/task.js';
 import { WASM_BYTES } from '../../core/wasm.js';
 import type { Backend, BackendInfo, Triangle, View } from '../backend.js';
 import { type Blas, blasProduct } from './blas.js';
 import { agreesWithWasm } from './blas-check.js';
-import { Crew, type Threads } from './crew.js';
 import { Heap } from './heap.js';
 import { instantiateKernels, type Kernels } from './kernels.js';
 import { type Part, partCount, splitProduct } from './split.js';
@@ -14,8 +14,7 @@ type Block = View<number>;
 /** Where the product's packing space starts. */
 const SCRATCH = 1024;
 
-/** Threads start with the first product of this size, and then take parts of this size or more. */
-const FLOPS_WORTH_A_START = 1e7;
+/** The least work in a part of a product. */
 const FLOPS_WORTH_A_THREAD = 4e5;
 
 function start({ store, offset }: Block): number {
@@ -32,19 +31,14 @@ export class WasmBackend implements Backend<number> {
   threads: number;
   private readonly kernels: Kernels;
   private readonly heap: Heap;
-  private readonly hire: () => Crew;
-  private crew?: Crew;
+  private readonly station: Station;
 
-  constructor(platform?: Threads) {
-    this.threads = platform?.count ?? 1;
-    const { kernels, module, memory } = instantiateKernels(this.threads > 1);
-    const scratches = Array.from(
-      { length: this.threads + 1 },
-      (_, i) => SCRATCH + i * kernels.PACKING_BYTES.value,
-    );
+  constructor(threads = 1) {
+    const { kernels, module, memory } = instantiateKernels((this.threads = threads) > 1);
+    const scratch = { first: SCRATCH, bytes: kernels.PACKING_BYTES.value };
     this.kernels = kernels;
-    this.heap = new Heap(memory, scratches[this.threads]);
-    this.hire = () => new Crew(platform!, module, memory, scratches.slice(1, -1));
+    this.heap = new Heap(memory, SCRATCH + threads * scratch.bytes);
+    this.station = { blueprint: { module, memory, names: ['multiply'], scratch }, exports: kernels };
   }
 
   get liveBuffers(): number {
@@ -86,13 +80,11 @@ export class WasmBackend implements Backend<number> {
       ...[start(B) + 8 * left * B.colStep, 8 * B.rowStep, 8 * B.colStep],
       ...[beta, start(C) + 8 * (top * C.rowStep + left), 8 * C.rowStep, Number(upper)],
     ];
-    const multiply = (part: number[]): void => this.kernels.multiply(...part, SCRATCH);
     const flops = 2 * C.rows * C.cols * A.cols;
-    if (this.threads > 1 && flops > FLOPS_WORTH_A_START) this.crew ??= this.hire();
     const count = Math.min(partCount(C.rows, C.cols, this.threads), Math.floor(flops / FLOPS_WORTH_A_THREAD));
-    if (this.crew && count > 1)
-      this.crew.share(splitProduct(C.rows, C.cols, upper, count).map(argumentsOf), multiply);
-    else multiply(argumentsOf({ top: 0, left: 0, rows: C.rows, cols: C.cols }));
+    if (this.threads > 1 && count > 1)
+      runParts(this.station, 'multiply', splitProduct(C.rows, C.cols, upper, count).map(argumentsOf), flops);
+    else this.kernels.multiply(...argumentsOf({ top: 0, left: 0, rows: C.rows, cols: C.cols }), SCRATCH);
   }
 
   multiplyByBlas(
@@ -167,23 +159,12 @@ export class WasmBackend implements Backend<number> {
   cholesky(A: Block): void {
     this.kernels.cholesky(A.rows, start(A), 8 * A.rowStep);
   }
-
-  /** Ends its threads. A solve that still holds it goes on without them. */
-  retire(): void {
-    this.crew?.dismiss();
-    [this.crew, this.threads] = [undefined, 1];
-  }
 }
 
 /** WebAssembly memory never shrinks, so an idle backend that has grown past this is left to the collector. */
 const LARGEST_IDLE_BYTES = 2 ** 29;
 
 let shared: WasmBackend | undefined;
-let platformThreads: Threads | undefined;
-
-export function setThreads(threads: Threads): void {
-  platformThreads = threads;
-}
 
 let libraries: () => Iterable<Blas> = () => [];
 let search: { blas?: Blas } | undefined;
@@ -208,9 +189,6 @@ export function cpuInfo({ blas }: Pick<Task, 'blas'>): BackendInfo {
 
 /** The backend that the solves of this thread share. */
 export function cpuBackend(): WasmBackend {
-  if (shared && shared.liveBuffers === 0 && shared.memoryBytes > LARGEST_IDLE_BYTES) {
-    shared.retire();
-    shared = undefined;
-  }
-  return (shared ??= new WasmBackend(platformThreads));
+  if (shared && shared.liveBuffers === 0 && shared.memoryBytes > LARGEST_IDLE_BYTES) shared = undefined;
+  return (shared ??= new WasmBackend(threadCount()));
 }

@@ -1,8 +1,7 @@
 import sharedAddress from '../../../build/dense-shared.wasm?url&inline';
 import plainAddress from '../../../build/dense.wasm?url&inline';
-import { compileInlined } from '../../core/wasm.js';
-
-type Kernel = (...values: (number | boolean)[]) => void;
+import type { Kernel } from '../../core/crew.js';
+import { compileInlined, newMemory } from '../../core/wasm.js';
 
 /** The exports of assembly/dense. */
 export type Kernels = Record<
@@ -26,7 +25,7 @@ export function instantiateKernels(shared = false): {
   memory: WebAssembly.Memory;
 } {
   const module = compileInlined(shared ? sharedAddress : plainAddress);
-  const memory = new WebAssembly.Memory({ initial: 1, ...(shared && { maximum: 65536, shared }) });
+  const memory = newMemory(shared);
   return {
     kernels: new WebAssembly.Instance(module, { env: { memory } }).exports as Kernels,
     module,
