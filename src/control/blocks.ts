@@ -3,6 +3,16 @@ import { Matrix as SmallMatrix } from 'ml-matrix';
 import { type Matrix, zeros } from '../core/matrix.js';
 import type { Task } from '../core/task.js';
 
+/** Some columns of a block whose rows are `stride` apart. Without that they are the whole block. */
+export interface Columns extends Matrix {
+  readonly stride?: number;
+}
+
+/** One column of a block, which is not copied. */
+export function columnOf(block: Float64Array, width: number, index: number): Columns {
+  return { rows: block.length / width, cols: 1, data: block.subarray(index), stride: width };
+}
+
 export function column(block: Float64Array, width: number, index: number): Float64Array {
   const out = new Float64Array(block.length / width);
   for (let i = 0; i < out.length; i++) out[i] = block[i * width + index];
@@ -97,7 +107,10 @@ export function scaleColumns(block: Float64Array, factors: readonly number[]): v
 }
 
 /** RX for a few long rows R. Rows of X beyond their length are not read. */
-export function rowProducts({ rows, cols: n, data: R }: Matrix, { cols: width, data: X }: Matrix): Matrix {
+export function rowProducts(
+  { rows, cols: n, data: R }: Matrix,
+  { cols: width, data: X, stride = width }: Columns,
+): Matrix {
   const result = zeros(rows, width);
   for (let c = 0; c < width; c++) {
     // Four rows at a time keep four sums in flight, and read X a quarter as often.
@@ -110,7 +123,7 @@ export function rowProducts({ rows, cols: n, data: R }: Matrix, { cols: width, d
       let s1 = 0;
       let s2 = 0;
       let s3 = 0;
-      for (let i = 0, p = c; i < n; i++, p += width) {
+      for (let i = 0, p = c; i < n; i++, p += stride) {
         const x = X[p];
         s0 += R[r0 + i] * x;
         s1 += R[r1 + i] * x;
@@ -134,10 +147,12 @@ export function addToColumn(
   v: Float64Array,
 ): void {
   const { rows, cols: m, data } = A;
-  for (let i = 0, q = 0; i < rows; i++) {
-    let sum = 0;
-    for (let j = 0; j < m; j++) sum += data[q++] * v[j];
-    Y[i * width + c] += alpha * sum;
+  // Four columns at a time, as in `rowProducts`.
+  for (let j = 0; j < m; j += 4) {
+    const [a, b, d, e] = [0, 1, 2, 3].map((k) => (j + k < m ? alpha * v[j + k] : 0));
+    const [k1, k2, k3] = [1, 2, 3].map((k) => Math.min(k, m - 1 - j));
+    for (let i = 0, p = c, q = j; i < rows; i++, p += width, q += m)
+      Y[p] += a * data[q] + b * data[q + k1] + (d * data[q + k2] + e * data[q + k3]);
   }
 }
 

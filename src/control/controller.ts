@@ -1,17 +1,16 @@
 import type { Matrix } from '../core/matrix.js';
+import type { Columns } from './blocks.js';
 
 /** The feedback u = −K(t)x, which acts through B. */
 export interface Controller {
   readonly B: Matrix;
   /** False only where K is the same at all times. */
   readonly varies: boolean;
-  /** How many of the first unknowns it reads. */
-  readonly reads: number;
   /**
    * K(t)X for a block X, inputs × columns, as a function of time. X must not change while the function is in use.
    * A caller that has A(t)X at hand may offer it.
    */
-  gainOn(X: Matrix): (time: number, image?: () => Float64Array) => Matrix;
+  gainOn(X: Columns): (time: number, image?: () => Columns) => Matrix;
 }
 
 /** A closed loop: its controller, or none for the free system. */

@@ -1,4 +1,7 @@
-import type { BlockAlgebra, Weighted } from '../sparse/block-algebra.js';
+import { BlockAlgebra, type Weighted } from '../sparse/block-algebra.js';
+import { copyRows } from '../sparse/columns.js';
+import type { Columns } from './blocks.js';
+import type { Dynamics } from './dynamics.js';
 import type { Operator } from './operator.js';
 
 /** An operator's parts in the memory of a `BlockAlgebra`, where its products need no matrix for each time. */
@@ -13,7 +16,7 @@ export class HeldOperator {
 
   constructor(
     private readonly algebra: BlockAlgebra,
-    readonly operator: Operator,
+    private readonly operator: Operator,
   ) {
     this.terms = operator.varying.map(({ kind, values }) => {
       return { symmetric: kind === 'growth', values: algebra.hold(values), c: algebra.block(1) };
@@ -45,6 +48,21 @@ export class HeldOperator {
   addChange(Z: Float64Array, X: Float64Array, out: Float64Array): void {
     this.algebra.multiplyTerms({ terms: this.terms }, X, out, Z);
   }
+}
+
+/** A(t)X for a block from anywhere, in an array that the next call overwrites. Most blocks have up to `usual` columns. */
+export function productsWith({ A, E, size }: Dynamics, usual: number): (time: number, X: Columns) => Columns {
+  let kept: { held: HeldOperator; x: Float64Array; y: Float64Array } | undefined;
+  return (time, { cols, data, stride = cols }) => {
+    if (!kept || kept.x.length < size * cols) {
+      const algebra = new BlockAlgebra(E, Math.max(cols, usual), { blocks: 2, ...HeldOperator.roomFor(A) });
+      kept = { held: new HeldOperator(algebra, A), x: algebra.block(), y: algebra.block() };
+    }
+    const [x, y] = [kept.x, kept.y].map((block) => block.subarray(0, size * cols));
+    copyRows(size, cols, [data, 0, stride], [x, 0, cols]);
+    kept.held.apply(time, x, y);
+    return { rows: size, cols, data: y };
+  };
 }
 
 /** out ← h(x − y). Gives the largest of its moduli times their weights. */

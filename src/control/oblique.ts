@@ -10,6 +10,7 @@ import type { Task } from '../core/task.js';
 import { multiply } from '../sparse/csr.js';
 import { columnRange, fromSmall, rowProducts, toSmall } from './blocks.js';
 import type { Controller } from './controller.js';
+import { productsWith } from './held-operator.js';
 import type { Plant } from './plant.js';
 import { eigenfunctions, lowestModes } from './spectrum.js';
 
@@ -72,14 +73,14 @@ export async function obliqueController(
   }
   const W = rowProducts(fromSmall(inverse(innerProducts(V, B))), transpose(V));
   const WE = transpose({ ...V, data: multiply(dynamics.E, transpose(W).data, B.cols) });
+  const imageOf = productsWith(dynamics, B.cols);
   return {
     B,
     varies: dynamics.A.varies,
-    reads: dynamics.size,
     gainOn(X) {
       const WEX = rowProducts(WE, X);
       return (time, image) => {
-        const KX = rowProducts(W, { ...X, data: image?.() ?? multiply(dynamics.A.at(time), X.data, X.cols) });
+        const KX = rowProducts(W, image?.() ?? imageOf(time, X));
         addScaled(KX.data, lambda, WEX.data);
         return KX;
       };

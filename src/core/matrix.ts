@@ -35,11 +35,16 @@ export function identity(n: number, scale = 1): Matrix {
   return matrix;
 }
 
-export function transpose({ rows, cols, data }: Matrix): Matrix {
-  const result = zeros(cols, rows);
-  for (let i = 0; i < rows; i++)
-    for (let j = 0; j < cols; j++) result.data[j * rows + i] = data[i * cols + j];
-  return result;
+export function transpose(A: Matrix): Matrix {
+  return transposeInto(A, new Float64Array(A.rows * A.cols));
+}
+
+export function transposeInto({ rows, cols, data }: Matrix, out: Float64Array): Matrix {
+  // A band of rows stays in the cache while its columns are written.
+  for (let first = 0; first < rows; first += 64)
+    for (let j = 0, end = Math.min(rows, first + 64); j < cols; j++)
+      for (let i = first; i < end; i++) out[j * rows + i] = data[i * cols + j];
+  return { rows: cols, cols: rows, data: out };
 }
 
 export function scaled(matrix: Matrix, factor: number): Matrix {
@@ -63,9 +68,14 @@ export function toDense(matrix: Matrix | SparseMatrix): Matrix {
 }
 
 export function dot(x: Float64Array, y: Float64Array): number {
-  let sum = 0;
-  for (let i = 0; i < x.length; i++) sum += x[i] * y[i];
-  return sum;
+  // Each addition waits for the one before it, so two sums are kept.
+  let even = x.length % 2 === 1 ? x[x.length - 1] * y[x.length - 1] : 0;
+  let odd = 0;
+  for (let i = 1; i < x.length; i += 2) {
+    even += x[i - 1] * y[i - 1];
+    odd += x[i] * y[i];
+  }
+  return even + odd;
 }
 
 /** y ← y + αx. */

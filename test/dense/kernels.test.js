@@ -1,4 +1,5 @@
-import { Worker } from 'node:worker_threads';
+import { setThreads } from '../../src/core/crew.js';
+import { startThread } from '../../src/node/threads.js';
 import { Task } from '../../src/core/task.js';
 import { WasmBackend } from '../../src/dense/wasm/backend.js';
 import { inWorkspace } from '../../src/dense/workspace.js';
@@ -167,12 +168,8 @@ describe.each(backends)('kernels on %s', (backend) => {
 
 describe('WASM', () => {
   it('gives the same bits on several threads as on one, while its memory grows', async () => {
-    const start = (source, workerData) =>
-      new Worker(`(${source})(require('node:worker_threads').workerData)`, {
-        eval: true,
-        workerData,
-      }).unref();
-    const backends = [new WasmBackend(), new WasmBackend({ count: 3, start })];
+    setThreads({ count: 3, start: startThread });
+    const backends = [new WasmBackend(), new WasmBackend(3)];
     for (let round = 0; round < 12; round++) {
       const [A, B] = [flat(random(203 + 30 * round, 150)), flat(random(150, 333))];
       const [alone, shared] = await Promise.all(
@@ -187,7 +184,7 @@ describe('WASM', () => {
       );
       expect(shared.equals(alone)).toBe(true);
     }
-    backends[1].retire();
+    setThreads(undefined);
   });
 });
 

@@ -68,7 +68,6 @@ export function gainController(given: Gains, B: Matrix): Controller {
   return {
     B,
     varies: gains.times.length > 1,
-    reads: (gains.basis ?? gains.rows).cols,
     gainOn(X) {
       const read = gains.basis ? rowProducts(gains.basis, X) : X;
       const known = new Map<number, Matrix>();

@@ -1,7 +1,6 @@
 // Runs at a step that is given.
-import { addScaled } from '../../core/matrix.js';
 import type { Task } from '../../core/task.js';
-import { columnDots, fromColumns } from '../blocks.js';
+import { fromColumns } from '../blocks.js';
 import { CnabStepper } from '../stepping/cnab.js';
 import { ImplicitStepper } from '../stepping/implicit.js';
 import type { Stepper } from '../stepping/stepper.js';
@@ -17,12 +16,18 @@ const RINGING_SHARE = 0.005;
 
 /** A smooth solution has a second difference far below its first; in a ringing one the first cancels. */
 function ringingColumns(oldest: Float64Array, { before, now: { state }, loops }: Stepper): boolean[] {
-  const [first, second] = [state.slice(), state.slice()];
-  addScaled(first, -1, oldest);
-  addScaled(second, 1, oldest);
-  addScaled(second, -2, before.state);
-  const [bend, slope, size] = [second, first, state].map((x) => columnDots(x, x, loops.length));
-  return bend.map((value, c) => value > slope[c] && value > (4 * RINGING_SHARE) ** 2 * size[c]);
+  const { state: middle } = before;
+  return loops.map((_, c) => {
+    let [bend, slope, size] = [0, 0, 0];
+    for (let p = c; p < state.length; p += loops.length) {
+      const second = state[p] + oldest[p] - 2 * middle[p];
+      const first = state[p] - oldest[p];
+      bend += second * second;
+      slope += first * first;
+      size += state[p] * state[p];
+    }
+    return bend > slope && bend > (4 * RINGING_SHARE) ** 2 * size;
+  });
 }
 
 /** The runs, and whether in each the stiff modes alternate in sign from step to step, visibly, after the start. */

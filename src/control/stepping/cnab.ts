@@ -2,6 +2,7 @@ import { type SparseMatrix, transpose } from '../../core/matrix.js';
 import type { Task } from '../../core/task.js';
 import type { BlockAlgebra } from '../../sparse/block-algebra.js';
 import { fromDense, multiply } from '../../sparse/csr.js';
+import { columnOf } from '../blocks.js';
 import type { Loop } from '../controller.js';
 import type { Dynamics } from '../dynamics.js';
 import { HeldOperator } from '../held-operator.js';
@@ -26,7 +27,7 @@ export class CnabStepper implements Stepper {
   /** Hx */
   private readonly implicit: Float64Array;
   private readonly right: Float64Array;
-  /** Ax of one column. */
+  /** Ax */
   private readonly image: Float64Array;
   private readonly H: Operator;
   private readonly transport?: HeldOperator;
@@ -42,7 +43,7 @@ export class CnabStepper implements Stepper {
     readonly loops: readonly Loop[],
     private readonly damped = false,
   ) {
-    const { E, terms, stiffness, size } = dynamics;
+    const { E, terms, stiffness } = dynamics;
     const flows = terms.filter(({ kind }) => kind === 'transport');
     const transport = flows.length > 0 ? new Operator(E, flows) : undefined;
     const rest = terms.filter((term) => !flows.includes(term));
@@ -58,7 +59,7 @@ export class CnabStepper implements Stepper {
     [this.force, this.forceBefore, this.implicit, this.right] = Array.from({ length: 4 }, () =>
       algebra.block(),
     );
-    this.image = new Float64Array(size);
+    this.image = algebra.block();
     this.loads = loops.map((loop) => loop && fromDense(transpose(loop.B)));
     this.resolvent = new Resolvent(dynamics, algebra, this.H, Array<Loop>(loops.length).fill(undefined));
   }
@@ -114,8 +115,8 @@ export class CnabStepper implements Stepper {
     else force.fill(0);
     this.inputs = this.loads.map((loads, c) => {
       const u = inputsOf(loops, c, time, now.state, () => {
-        for (let i = 0, p = c; i < image.length; i++, p += width) image[i] = implicit[p] + force[p];
-        return image;
+        algebra.sum(image, 1, implicit, 1, force);
+        return columnOf(image, width, c);
       });
       if (!loads) return u;
       const { rowStart, columns, values } = loads;

@@ -5,7 +5,7 @@ import type { BlockAlgebra } from '../../sparse/block-algebra.js';
 import { SparseCholesky } from '../../sparse/cholesky.js';
 import { combine } from '../../sparse/csr.js';
 import { SparseLu } from '../../sparse/lu.js';
-import { addToColumn, column, fromSmall, rowProducts, toSmall } from '../blocks.js';
+import { addToColumn, column, columnOf, fromSmall, rowProducts, toSmall } from '../blocks.js';
 import type { Controller, Loop } from '../controller.js';
 import type { Dynamics } from '../dynamics.js';
 import { HeldOperator } from '../held-operator.js';
@@ -96,7 +96,7 @@ export class Resolvent {
         continue;
       }
       for (const c of columns) {
-        const readings = controller.gainOn({ rows, cols: 1, data: column(out, width, c) })(time);
+        const readings = controller.gainOn(columnOf(out, width, c))(time);
         addToColumn(out, width, c, -h, G, rowProducts(small, readings).data);
       }
     }

@@ -1,6 +1,6 @@
 import type { Task } from '../../core/task.js';
 import { BlockAlgebra } from '../../sparse/block-algebra.js';
-import { column, scaleColumns } from '../blocks.js';
+import { columnOf, type Columns, scaleColumns } from '../blocks.js';
 import type { Loop } from '../controller.js';
 import type { Dynamics } from '../dynamics.js';
 import { HeldOperator } from '../held-operator.js';
@@ -64,13 +64,11 @@ export function inputsOf(
   c: number,
   time: number,
   block: Float64Array,
-  image?: () => Float64Array,
+  image?: () => Columns,
 ): Float64Array {
   const loop = loops[c];
   if (!loop) return NO_INPUTS;
-  const data =
-    loops.length === 1 ? block : column(block.subarray(0, loop.reads * loops.length), loops.length, c);
-  const u = loop.gainOn({ rows: data.length, cols: 1, data })(time, image).data;
+  const u = loop.gainOn(columnOf(block, loops.length, c))(time, image).data;
   for (let j = 0; j < u.length; j++) u[j] = -u[j];
   return u;
 }

@@ -1,9 +1,31 @@
 // A(t)X for a block whose columns each have a time of their own. A is never assembled at those times.
-import type { Matrix } from '../../../core/matrix.js';
+import { addScaled, type Matrix } from '../../../core/matrix.js';
 import type { Task } from '../../../core/task.js';
 import { multiply } from '../../../sparse/csr.js';
 import type { Dynamics } from '../../dynamics.js';
 import { gather, type Patch, restrict } from './patches.js';
+import { scratch } from './transfers.js';
+
+/** Sets `width` columns of a block, from `first` on, to the same values. */
+function spread(values: Float64Array, out: Float64Array, first: number, width: number, cols: number): void {
+  for (let c = first; c < first + width; c++)
+    for (let i = 0, p = c; i < values.length; i++, p += cols) out[p] = values[i];
+}
+
+/** sum ← sum + c∘x */
+function addProducts(sum: Float64Array, c: Float64Array, x: Float64Array): void {
+  for (let p = 0; p < sum.length; p++) sum[p] += c[p] * x[p];
+}
+
+/** c ← c∘x */
+function multiplyEntries(c: Float64Array, x: Float64Array): void {
+  for (let p = 0; p < c.length; p++) c[p] *= x[p];
+}
+
+function addToRows({ unknowns, size }: Patch, part: Float64Array, { cols, data }: Matrix): void {
+  for (let i = 0, q = 0; i < size; i++)
+    for (let p = unknowns[i] * cols, end = p + cols; p < end; p++) data[p] += part[q++];
+}
 
 /** Y ← Y + A(t)X, or with A(t)ᵀ. `times` has an entry for each run of as many columns. */
 export async function addImagesAt(
@@ -16,32 +38,24 @@ export async function addImagesAt(
   const { A } = dynamics;
   const { cols } = X;
   const [width, mirror] = [cols / times.length, transposed && !A.symmetric ? dynamics.mirror : undefined];
+  const [forX, forC, forSum, forImage] = Array.from({ length: 4 }, scratch);
   for (const patch of patches) {
     const { unknowns, size } = patch;
     const rows = mirror ? { ...patch, places: patch.places.map((place) => mirror[place]) } : patch;
-    const x = gather(patch, X, unknowns.length).data;
-    const sum = multiply(restrict(rows, A.constant, 1), x, cols);
-    const [c, image] = [new Float64Array(x.length), new Float64Array(sum.length)];
+    const x = gather(patch, X, unknowns.length, 1, forX(unknowns.length * cols));
+    const sum = multiply(restrict(rows, A.constant, 1), x, cols, forSum(size * cols));
+    const [c, image] = [forC(x.length), forImage(sum.length)];
     for (const { kind, values, coefficient } of A.varying) {
       const at = coefficient.at(unknowns);
-      times.forEach((time, j) => {
-        const now = at(time);
-        for (let i = 0; i < now.length; i++)
-          for (let p = i * cols + j * width, end = p + width; p < end; p++) c[p] = now[i];
-      });
+      times.forEach((time, j) => spread(at(time), c, j * width, width, cols));
       const N = restrict(rows, values, kind === 'growth' ? 0.5 : 1);
-      if (kind === 'growth' || !mirror) {
-        multiply(N, x, cols, image);
-        for (let p = 0; p < sum.length; p++) sum[p] += c[p] * image[p];
-      }
+      if (kind === 'growth' || !mirror) addProducts(sum, c, multiply(N, x, cols, image));
       if (kind === 'growth' || mirror) {
-        for (let p = 0; p < c.length; p++) c[p] *= x[p];
-        multiply(N, c, cols, image);
-        for (let p = 0; p < sum.length; p++) sum[p] += image[p];
+        multiplyEntries(c, x);
+        addScaled(sum, 1, multiply(N, c, cols, image));
       }
     }
-    for (let i = 0, q = 0, { data } = Y; i < size; i++)
-      for (let p = unknowns[i] * cols, end = p + cols; p < end; p++) data[p] += sum[q++];
+    addToRows(patch, sum, Y);
     await task.checkpoint();
   }
 }

@@ -9,9 +9,10 @@ import { multiply } from '../../../sparse/csr.js';
 import type { Dynamics } from '../../dynamics.js';
 import { type Group, leadingDirections } from './directions.js';
 import { cutIntoPatches, gather, type Patch, restrict, scatter } from './patches.js';
+import { type Scratch, scratch, Transfers } from './transfers.js';
 
 /** No basis has more vectors, and a slab of that width must fit in a buffer. */
-export const MOST_VECTORS = 1024;
+const MOST_VECTORS = 1024;
 const SLAB_ROWS = 2 ** 15;
 
 /** A direction is rounding if its squared length is below this many ε of its candidates'. */
@@ -37,12 +38,15 @@ export class Basis {
   private readonly slabs: Slab[] = [];
   /** The backend holds V·unit, whose columns have a Euclidean length near 1. */
   readonly unit: number;
+  readonly transfers: Transfers;
+  private readonly gathered = scratch();
 
   /** The basis belongs to the workspace's current scope. */
   constructor(
     private readonly w: Workspace,
     private readonly dynamics: Dynamics,
   ) {
+    this.transfers = new Transfers(w);
     this.patches = cutIntoPatches(dynamics);
     this.unit = Math.sqrt(maxAbs(dynamics.E.values));
     const most = Math.min(SLAB_ROWS, w.backend.maxEntries / MOST_VECTORS);
@@ -77,18 +81,16 @@ export class Basis {
     const size = maxAbs(Y.data) || 1;
     return w.scope(async () => {
       const sum = w.zeros(this.size, Y.cols);
-      await this.overPatches((patch, V) =>
-        w.addProduct(sum, V.T, w.upload(gather(patch, Y, patch.size, 1 / size))),
-      );
+      await this.overPatches((patch, V) => w.addProduct(sum, V.T, this.send(patch, Y, 1 / size)));
       return scaled(await w.read(sum), size / this.unit);
     });
   }
 
   /** VC, with as many of the first vectors as C has rows. Each column of C must be of about the same size. */
-  async lift(C: Matrix): Promise<Matrix> {
+  async lift(C: Matrix, room?: Scratch): Promise<Matrix> {
     const { w } = this;
     const size = maxAbs(C.data) || 1;
-    const out = zeros(this.dynamics.size, C.cols);
+    const out = this.blockOf(C.cols, room);
     await w.scope(async () => {
       const weights = w.upload(scaled(C, 1 / size));
       for (const slab of this.slabs)
@@ -100,18 +102,19 @@ export class Basis {
   }
 
   remainder(Y: Matrix): Promise<Remainder> {
-    const { w, size: r, unit } = this;
+    const { w, size: r, unit, transfers } = this;
     const size = maxAbs(Y.data) || 1;
     return w.scope(async () => {
       const sums = w.zeros(r + Y.cols, Y.cols);
       await this.overPatches((patch, V) => {
-        const { data, cols } = gather(patch, Y, patch.unknowns.length, 1 / size);
+        const { size: own, unknowns } = patch;
         const E = restrict(patch, this.dynamics.E.values, unit ** -2);
-        const image = w.upload({ rows: patch.size, cols, data: multiply(E, data, cols) });
+        const rows = gather(patch, Y, unknowns.length, 1 / size, this.gathered(unknowns.length * Y.cols));
+        const image = transfers.send(own, Y.cols, (out) => multiply(E, rows, Y.cols, out));
         w.addProduct(sums.rowRange(0, r), V.T, image);
         w.addProduct(
           sums.rowRange(r),
-          w.upload({ rows: patch.size, cols, data: data.subarray(0, patch.size * cols) }).T,
+          w.upload({ rows: own, cols: Y.cols, data: rows.subarray(0, own * Y.cols) }).T,
           image,
         );
       });
@@ -125,7 +128,11 @@ export class Basis {
   }
 
   /** Adds the leading directions of each group of a remainder, and gives them, with how many each group gave. */
-  async extend(remainder: Remainder, groups: readonly Group[]): Promise<{ block: Matrix; counts: number[] }> {
+  async extend(
+    remainder: Remainder,
+    groups: readonly Group[],
+    spare?: Scratch,
+  ): Promise<{ block: Matrix; counts: number[] }> {
     const { whole } = remainder;
     let room = Math.min(this.dynamics.size, MOST_VECTORS) - this.size;
     let next = 0;
@@ -137,7 +144,7 @@ export class Basis {
     if (rough.T.cols === 0 || room === 0)
       return { block: zeros(this.dynamics.size, 0), counts: groups.map(() => 0) };
     // The second pass removes what rounding left of the basis in the first.
-    const again = await this.remainder(await this.combine(remainder, rough.T, false));
+    const again = await this.remainder(await this.combine(remainder, rough.T, false, spare));
     const second = rough.counts.map((columns) => {
       const most = Math.min(columns, room);
       room -= most;
@@ -152,10 +159,10 @@ export class Basis {
   }
 
   /** (Y − VC)T, which may join the basis. */
-  private async combine({ Y, C }: Remainder, T: Matrix, joins: boolean): Promise<Matrix> {
+  private async combine({ Y, C }: Remainder, T: Matrix, joins: boolean, room?: Scratch): Promise<Matrix> {
     const { w, unit } = this;
     const size = maxAbs(Y.data) || 1;
-    const out = zeros(Y.rows, T.cols);
+    const out = this.blockOf(T.cols, room);
     if (T.cols === 0) return out;
     await w.scope(async () => {
       const [own, old] = [w.upload(scaled(T, size * unit)), w.upload(hostProduct(C, T))];
@@ -164,11 +171,7 @@ export class Basis {
           const block = w.product(slab.V, old, -1);
           for (const { patch, first } of slab.patches) {
             w.scope(() =>
-              w.addProduct(
-                block.rowRange(first, first + patch.size),
-                w.upload(gather(patch, Y, patch.size, 1 / size)),
-                own,
-              ),
+              w.addProduct(block.rowRange(first, first + patch.size), this.send(patch, Y, 1 / size), own),
             );
             await w.flush();
           }
@@ -181,8 +184,19 @@ export class Basis {
     return out;
   }
 
-  private async fetch({ patches }: Slab, block: Tile, out: Matrix, factor: number): Promise<void> {
-    const { data } = await this.w.read(block);
-    for (const { patch, first } of patches) scatter(patch, data, first, out, factor);
+  private blockOf(cols: number, room?: Scratch): Matrix {
+    const rows = this.dynamics.size;
+    return room ? { rows, cols, data: room(rows * cols) } : zeros(rows, cols);
+  }
+
+  /** A patch's own rows of a block, times a factor. */
+  private send(patch: Patch, Y: Matrix, factor: number): Tile {
+    return this.transfers.send(patch.size, Y.cols, (out) => gather(patch, Y, patch.size, factor, out));
+  }
+
+  private fetch({ patches }: Slab, block: Tile, out: Matrix, factor: number): Promise<void> {
+    return this.transfers.receive(block, (data) => {
+      for (const { patch, first } of patches) scatter(patch, data, first, out, factor);
+    });
   }
 }

@@ -4,6 +4,7 @@ import type { Dynamics } from '../../dynamics.js';
 import type { Term } from '../../plant.js';
 import { effectOf } from '../../survey.js';
 import type { Patch } from './patches.js';
+import type { Scratch } from './transfers.js';
 
 /** A table as `weights · rows`, with orthonormal rows, to within `allowed` in the Frobenius norm. It is overwritten. */
 export function lowRank(
@@ -58,10 +59,11 @@ export function compress(
   times: Float64Array,
   pace: number,
   allowed: number,
+  room: Scratch,
 ): Compressed {
   const { unknowns } = patch;
   const cols = terms.length * unknowns.length;
-  const table = { rows: times.length, cols, data: new Float64Array(times.length * cols) };
+  const table = { rows: times.length, cols, data: room(times.length * cols).fill(0) };
   const effects = terms.map((term) =>
     unknowns.reduce((most, row) => Math.max(most, effectOf(dynamics, term, row, pace)), 0),
   );
@@ -92,25 +94,29 @@ export function interleaved(
   terms: readonly Term[],
   { shapes }: Compressed,
   factor: number,
+  room: { values: Scratch; columns: Scratch<Int32Array> },
   mirror?: Int32Array,
 ): SparseMatrix {
   const { pattern, places, size } = patch;
   const { rows: rank, cols: stride, data: c } = shapes;
   const rowStart = new Int32Array(size * rank + 1);
-  const [columns, values] = [new Int32Array(places.length * rank), new Float64Array(places.length * rank)];
+  const [columns, values] = [room.columns(places.length * rank), room.values(places.length * rank).fill(0)];
   terms.forEach(({ kind, values: N }, t) => {
     const [ofRow, ofColumn] =
       kind === 'growth' ? [factor / 2, factor / 2] : mirror ? [0, factor] : [factor, 0];
-    for (let i = 0, q = 0; i < size; i++) {
-      for (let k = 0; k < rank; k++) {
-        const first = k * stride + t * pattern.cols;
-        const here = ofRow * c[first + i];
-        for (let p = pattern.rowStart[i]; p < pattern.rowStart[i + 1]; p++, q++) {
-          const column = (columns[q] = pattern.columns[p]);
-          values[q] += N[mirror ? mirror[places[p]] : places[p]] * (here + ofColumn * c[first + column]);
+    const { rowStart: starts, columns: neighbours } = pattern;
+    for (let i = 0, first = t * pattern.cols; i < size; i++) {
+      const from = starts[i];
+      const length = starts[i + 1] - from;
+      for (let p = from; p < from + length; p++) {
+        const entry = N[mirror ? mirror[places[p]] : places[p]];
+        const column = neighbours[p];
+        for (let k = 0, q = from * (rank - 1) + p, s = first; k < rank; k++, q += length, s += stride) {
+          columns[q] = column;
+          values[q] += entry * (ofRow * c[s + i] + ofColumn * c[s + column]);
         }
-        rowStart[i * rank + k + 1] = q;
       }
+      for (let k = 1; k <= rank; k++) rowStart[i * rank + k] = from * rank + k * length;
     }
   });
   return { rows: size * rank, cols: pattern.cols, rowStart, columns, values };

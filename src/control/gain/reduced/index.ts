@@ -131,7 +131,13 @@ export function reducedGain(
       const isRaised = !lq.plant.distributed || index >= ROUNDS_OF_ONE_SHIFT;
       const before = basis.size;
       for (const adjoint of [true, false]) {
-        const residuals = await residualsOf(equation, { basis, projection, system }, snapshots, adjoint);
+        const residuals = await residualsOf(
+          equation,
+          { basis, projection, system },
+          snapshots,
+          adjoint,
+          space.rooms,
+        );
         const copy = isRaised ? scaled(residuals, 1) : undefined;
         report(adjoint ? 0.15 : 0.65);
         const errors = await space.errorsOf(residuals, adjoint);
@@ -178,7 +184,7 @@ export function reducedGain(
         ? await solveSmall(solve, round.system, { ...equation, stage: stage('solving') })
         : round;
     return {
-      gains: await lifted(lq, basis, gains, errorEstimate / 4, equation.stage),
+      gains: await lifted(lq, basis, gains, errorEstimate / 4, equation.stage, space.rooms.spare),
       optimalCost,
       history,
       basisSize: basis.size,

@@ -1,9 +1,10 @@
-import { norm, transpose, zeros } from '../../../core/matrix.js';
+import { norm, transpose, transposeInto, zeros } from '../../../core/matrix.js';
 import { multiply } from '../../../sparse/csr.js';
 import type { Lq } from '../../plant.js';
 import type { Gains } from '../schedule.js';
 import type { Basis } from './basis.js';
 import { lowRank } from './compression.js';
+import type { Scratch } from './transfers.js';
 
 /** The rows of the gain's basis that are made at once. */
 const BAND = 16;
@@ -15,6 +16,7 @@ export async function lifted(
   gains: Gains,
   allowed: number,
   stage: string,
+  room: Scratch,
 ): Promise<Gains> {
   const { E, size } = plant.dynamics;
   const { rows, cols, data } = gains.rows;
@@ -41,11 +43,11 @@ export async function lifted(
     const count = Math.min(band, out.rows - first);
     const block = await basis.lift(
       transpose({ rows: count, cols, data: directions.data.subarray(first * cols, (first + count) * cols) }),
+      room,
     );
     multiply(E, block.data, count, block.data);
     await basis.task.checkpoint();
-    for (let i = 0, p = 0; i < size; i++)
-      for (let j = first; j < first + count; j++) out.data[j * size + i] = block.data[p++];
+    transposeInto(block, out.data.subarray(first * size));
   }
   return { ...gains, rows: weights, basis: out };
 }

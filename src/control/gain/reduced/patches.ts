@@ -52,12 +52,19 @@ export function restrict({ pattern, places }: Patch, all: Float64Array, factor: 
   return { ...pattern, values };
 }
 
-/** The first `rows` of a patch's unknowns' rows of a block, times a factor. */
-export function gather({ unknowns }: Patch, { cols, data }: Matrix, rows: number, factor = 1): Matrix {
-  const out = new Float64Array(rows * cols);
-  for (let i = 0, q = 0; i < rows; i++)
-    for (let p = unknowns[i] * cols, end = p + cols; p < end; p++) out[q++] = factor * data[p];
-  return { rows, cols, data: out };
+/** The first `rows` of a patch's unknowns' rows of a block, times a factor. The rows of `out` are `stride` apart. */
+export function gather(
+  { unknowns }: Patch,
+  { cols, data }: Matrix,
+  rows: number,
+  factor: number,
+  out: Float64Array,
+  stride = cols,
+): Float64Array {
+  for (let i = 0; i < rows; i++)
+    for (let p = unknowns[i] * cols, q = i * stride, end = p + cols; p < end; p++)
+      out[q++] = factor * data[p];
+  return out;
 }
 
 /** The reverse, for its own rows, which begin at row `first` of `part`. */

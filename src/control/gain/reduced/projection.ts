@@ -25,6 +25,7 @@ import { weightsAt } from '../schedule.js';
 import type { Basis } from './basis.js';
 import { compress, interleaved } from './compression.js';
 import { gather, type Patch, restrict } from './patches.js';
+import { scratch, scratchOf } from './transfers.js';
 
 /** A part of the equation that is projected on its own: one matrix, or one for each time. */
 interface Part {
@@ -32,7 +33,7 @@ interface Part {
   /** Its entries are at most about this. */
   readonly size: number;
   /** On a patch: its interleaved matrices over `size`, and their weights at each time. */
-  on(patch: Patch, index: number, transposed: boolean): { matrices: SparseMatrix; weights: Matrix };
+  on(patch: Patch, index: number, transposed: boolean): { matrices(): SparseMatrix; weights: Matrix };
   /** How many matrices it is. */
   readonly count: number;
 }
@@ -43,7 +44,7 @@ function constantPart(dynamics: Dynamics, values: Float64Array, symmetric: boole
   const size = maxAbs(values) || 1;
   const mirrored = symmetric ? values : dynamics.transposed({ ...dynamics.E, values }).values;
   const on: Part['on'] = (patch, _, transposed) => ({
-    matrices: restrict(patch, transposed ? mirrored : values, 1 / size),
+    matrices: () => restrict(patch, transposed ? mirrored : values, 1 / size),
     weights: ONE,
   });
   return { symmetric, size, on, count: 1 };
@@ -73,6 +74,7 @@ export class Projection {
   readonly times: Float64Array;
   /** What the compression of the coefficients has left out, as a share of the pace. */
   error = 0;
+  private readonly gathered = scratch();
   private readonly stiff: Part;
   private readonly rest: Part[];
   private readonly norm?: Part;
@@ -95,6 +97,7 @@ export class Projection {
     const places = grid ? [0, ...Array.from({ length: grid.steps }, (_, j) => j + 0.5), grid.steps] : [];
     this.times = grid ? Float64Array.from(places, (place) => gridTime(grid, place)) : Float64Array.of(0);
     this.whole = Array.from(this.times, () => zeros(0, 0));
+    const room = { values: scratch(), columns: scratchOf<Int32Array>(Int32Array) };
     const varyingPart = (terms: Term[], symmetric: boolean): Part[] => {
       if (terms.length === 0) return [];
       const tables: ReturnType<typeof compress>[] = [];
@@ -107,10 +110,12 @@ export class Projection {
           this.times,
           equation.pace,
           allowed,
+          room.values,
         ));
         this.error = Math.max(this.error, table.error);
         return {
-          matrices: interleaved(patch, terms, table, 1 / size, transposed ? dynamics.mirror : undefined),
+          matrices: () =>
+            interleaved(patch, terms, table, 1 / size, room, transposed ? dynamics.mirror : undefined),
           weights: table.weights,
         };
       };
@@ -148,15 +153,18 @@ export class Projection {
         w.zeros(Math.min(height, total - s * height), added * r),
       );
       await basis.overPatches((patch, V, index) => {
-        const X = sideBySide(blocks.map((block) => gather(patch, block, patch.unknowns.length, basis.unit)));
+        const X = this.gathered(patch.unknowns.length * added);
+        let first = 0;
+        for (const block of blocks) {
+          gather(patch, block, patch.unknowns.length, basis.unit, X.subarray(first), added);
+          first += block.cols;
+        }
         sides.forEach(({ part, transposed }, side) => {
           const { matrices, weights } = part.on(patch, index, transposed);
           if (weights.cols === 0) return;
-          const images = w.upload({
-            rows: patch.size,
-            cols: weights.cols * added,
-            data: multiply(matrices, X.data, added),
-          });
+          const images = basis.transfers.send(patch.size, weights.cols * added, (out) =>
+            multiply(matrices(), X, added, out),
+          );
           const terms = new Tile(w.product(images.T, V).store, weights.cols, added * r);
           const shares = w.upload(weights);
           sheets.forEach((sheet, s) => {

@@ -8,6 +8,7 @@ import { addImagesAt } from './at-times.js';
 import type { Basis } from './basis.js';
 import type { Projection } from './projection.js';
 import type { Snapshot } from './snapshots.js';
+import type { Scratch } from './transfers.js';
 
 /**
  * For each snapshot A(t)Vŷ, or with `adjoint` (A(t)ᵀVẑ + QVŷ)/‖ẑ‖, less its part EVVᵀ in the space. The shift by μ̄
@@ -18,6 +19,7 @@ export async function residualsOf(
   { basis, projection, system }: { basis: Basis; projection: Projection; system: ControlSystem },
   snapshots: readonly Snapshot[],
   adjoint: boolean,
+  rooms: { residuals?: Scratch; spare?: Scratch } = {},
 ): Promise<Matrix> {
   const { dynamics } = plant;
   const isWeighed = adjoint && weight !== dynamics.E;
@@ -32,10 +34,10 @@ export async function residualsOf(
     if (isWeighed) addScaled(inSpace.data, 1, hostProduct(system.Q, sources).data);
     return { vectors, sources, inSpace: scaled(inSpace, -1) };
   });
-  const lifted = (key: keyof (typeof parts)[number]): Promise<Matrix> =>
-    basis.lift(sideBySide(parts.map((part) => part[key])));
+  const lifted = (key: keyof (typeof parts)[number], room = rooms.spare): Promise<Matrix> =>
+    basis.lift(sideBySide(parts.map((part) => part[key])), room);
 
-  const residuals = await lifted('inSpace');
+  const residuals = await lifted('inSpace', rooms.residuals);
   const { task, patches } = basis;
   await inBands(residuals, task, ({ data, cols }) => multiply(dynamics.E, data, cols, data));
   if (isWeighed) {

@@ -7,6 +7,7 @@ import { hostProduct } from '../../../dense/host-product.js';
 import type { Workspace } from '../../../dense/workspace.js';
 import { gridTime } from '../../../equations/varying/system.js';
 import { normalised, sideBySide } from '../../blocks.js';
+import { irregularTimes } from '../../time.js';
 import { type ControlSystem, type Equation, gridOf } from '../in-time.js';
 
 /** States ŷ, and ẑ = Πŷ, at a time where A is projected. */
@@ -15,8 +16,6 @@ export interface Snapshot {
   readonly states: Matrix;
   readonly adjoints: Matrix;
 }
-
-const GOLDEN = (Math.sqrt(5) - 1) / 2;
 
 /** The implicit Euler step, in decay times, and the steps before the first snapshot. Shorter ones inflate the estimate. */
 const STEP = 0.05;
@@ -31,7 +30,7 @@ export function snapshotPlaces(equation: Equation, samples: number, round: numbe
   const grid = gridOf(equation);
   if (!grid) return [0];
   const count = Math.min(grid.steps, grid.length * equation.pace > samples / 4 ? samples : samples / 2);
-  const offset = ((round + 1) * GOLDEN) % 1;
+  const offset = irregularTimes(0, 1, round + 1)[round];
   const places = Array.from({ length: count }, (_, j) => 1 + Math.floor((grid.steps * (j + offset)) / count));
   // A horizon ends in the solution for its last coefficients, which needs the responses of their loop.
   return equation.lq.plant.dynamics.time.kind === 'horizon' ? places.with(-1, grid.steps) : places;

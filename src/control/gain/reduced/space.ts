@@ -8,6 +8,7 @@ import { lowestModes, roughModes } from '../../spectrum.js';
 import { Basis, type Remainder } from './basis.js';
 import type { Group } from './directions.js';
 import { ShiftedSolver } from './shifts.js';
+import { scratch } from './transfers.js';
 
 export const FIRST_MODES = 12;
 
@@ -17,6 +18,8 @@ const HIGHER = [100, 10, 1000, 30, 1e4, 300];
 /** The reduced space, and the sparse factors from which it grows. */
 export class Space {
   readonly basis: Basis;
+  /** For the residuals of a round, and for a block that one call needs. */
+  readonly rooms = { residuals: scratch(), spare: scratch() };
   /** The vectors that were added since they were last taken. */
   private fresh: Matrix[] = [];
   private readonly low: ShiftedSolver;
@@ -112,7 +115,7 @@ export class Space {
 
   /** Gives the new vectors of each group. */
   async grow(remainder: Remainder, groups: readonly Group[]): Promise<Matrix[]> {
-    const { block, counts } = await this.basis.extend(remainder, groups);
+    const { block, counts } = await this.basis.extend(remainder, groups, this.rooms.spare);
     if (block.cols > 0) this.fresh.push(block);
     let first = 0;
     return groups.length === 1 ? [block] : counts.map((count) => columnRange(block, first, (first += count)));
