@@ -91,11 +91,21 @@ export function columnDots(
   weights?: Float64Array,
 ): number[] {
   const dots: number[] = [];
-  for (let c = 0; c < width; c++) {
-    let sum = 0;
-    if (weights) for (let i = 0, p = c; p < x.length; i++, p += width) sum += weights[i] * x[p] * y[p];
-    else for (let p = c; p < x.length; p += width) sum += x[p] * y[p];
-    dots.push(sum);
+  // Four columns at a time keep four sums in flight. Past the last column it is taken again.
+  for (let c = 0; c < width; c += 4) {
+    const [k1, k2, k3] = [1, 2, 3].map((k) => Math.min(k, width - 1 - c));
+    let s0 = 0;
+    let s1 = 0;
+    let s2 = 0;
+    let s3 = 0;
+    for (let i = 0, p = c; p < x.length; i++, p += width) {
+      const weight = weights ? weights[i] : 1;
+      s0 += weight * x[p] * y[p];
+      s1 += weight * x[p + k1] * y[p + k1];
+      s2 += weight * x[p + k2] * y[p + k2];
+      s3 += weight * x[p + k3] * y[p + k3];
+    }
+    dots.push(...[s0, s1, s2, s3].slice(0, width - c));
   }
   return dots;
 }

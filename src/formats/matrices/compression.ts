@@ -10,8 +10,23 @@ const CHUNK = 2 ** 14;
 /** Twice the longest stored block. So much input with no output means that the stream has ended. */
 const LONGEST_SILENCE = 2 ** 17;
 
+/** A platform's own zlib, which is several times as fast. */
+export interface Zlib {
+  /** A whole DEFLATE stream, or nothing if it is damaged or has more than `most` bytes. */
+  inflate(packed: Uint8Array, most: number): Uint8Array | undefined;
+  crc32?(bytes: Uint8Array, earlier: number): number;
+}
+
+let native: Zlib | undefined;
+
+export function setZlib(zlib: Zlib): void {
+  native = zlib;
+}
+
 /** The first `count` bytes of a DEFLATE stream, or all if it has fewer. The rest is never inflated. */
 export function inflateStart(packed: Uint8Array, count: number, where: string): Uint8Array {
+  const whole = count > CHUNK && native?.inflate(packed, count);
+  if (whole) return whole;
   const output = new Uint8Array(Math.min(count, packed.length * BEST_RATIO));
   let [filled, silence] = [0, 0];
   const stream = new Inflate((piece) => {
@@ -76,18 +91,19 @@ function crcOver(bytes: Uint8Array, crc: number, t: Int32Array): number {
 
 /** The checksum of ZIP, which fflate does not verify. `earlier` is that of the bytes before these. */
 export function crc32(bytes: Uint8Array, earlier = 0): number {
-  crcTables ??= makeCrcTables();
-  let crc = ~earlier;
-  for (const stretch of slices(bytes, CRC_STRETCH)) crc = crcOver(stretch, crc, crcTables);
-  return ~crc >>> 0;
+  let crc = earlier;
+  for (const stretch of slices(bytes, CRC_STRETCH))
+    crc = native?.crc32?.(stretch, crc) ?? ~crcOver(stretch, ~crc, (crcTables ??= makeCrcTables())) >>> 0;
+  return crc;
 }
 
 /** The checksum of zlib (RFC 1950), which fflate does not verify. */
 export function adler32(bytes: Uint8Array): number {
   let [low, high] = [1, 0];
-  for (let k = 0; k < bytes.length; k++) {
-    low = (low + bytes[k]) % 65521;
-    high = (high + low) % 65521;
+  // Over this many bytes the sums stay small integers.
+  for (let first = 0; first < bytes.length; first += 2048) {
+    for (let k = first, end = Math.min(first + 2048, bytes.length); k < end; k++) high += low += bytes[k];
+    [low, high] = [low % 65521, high % 65521];
   }
   return high * 65536 + low;
 }
