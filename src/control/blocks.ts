@@ -1,7 +1,6 @@
 // Blocks of a few vectors, stored with the `width` values of each unknown side by side, and their small products.
 import { Matrix as SmallMatrix } from 'ml-matrix';
 import { type Matrix, zeros } from '../core/matrix.js';
-import type { Task } from '../core/task.js';
 
 /** Some columns of a block whose rows are `stride` apart. Without that they are the whole block. */
 export interface Columns extends Matrix {
@@ -49,28 +48,6 @@ export function columnRange({ rows, cols, data }: Matrix, from: number, to: numb
   for (let i = 0, q = 0; i < rows; i++)
     for (let p = i * cols + from; p < i * cols + to; p++) result.data[q++] = data[p];
   return result;
-}
-
-/** The most entries that a band of columns has. That bounds the copies that kernels take, and the wait for an abort. */
-const BAND_ENTRIES = 2 ** 22;
-
-/** Lets `job` change a block in place, a band of columns at a time. */
-export async function inBands(block: Matrix, task: Task, job: (band: Matrix) => unknown): Promise<void> {
-  const { rows, cols, data } = block;
-  const width = 12 * Math.ceil(BAND_ENTRIES / rows / 12);
-  const scratch = new Float64Array(width < cols ? rows * width : 0);
-  for (let first = 0; first < cols; first += width) {
-    if (width >= cols) job(block);
-    else {
-      const count = Math.min(width, cols - first);
-      for (let i = 0, q = 0; i < rows; i++)
-        for (let p = i * cols + first, end = p + count; p < end; p++) scratch[q++] = data[p];
-      job({ rows, cols: count, data: scratch.subarray(0, rows * count) });
-      for (let i = 0, q = 0; i < rows; i++)
-        for (let p = i * cols + first, end = p + count; p < end; p++) data[p] = scratch[q++];
-    }
-    await task.checkpoint();
-  }
 }
 
 /** Scales each column to the length 1, in place. */

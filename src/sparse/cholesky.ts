@@ -25,6 +25,11 @@ export class SparseCholesky {
     return this.factors.solve(B, p, out, false);
   }
 
+  /** The same in place, with pauses in which an abort can arrive. A is its own transpose. */
+  async solveAsync(B: Float64Array, p: number, _transposed: boolean, task: Task): Promise<void> {
+    await finishAsync(this.factors.solving(B, p, B, false), task);
+  }
+
   private steps(values: Float64Array): Steps {
     this.factors.load(values);
     // Rounding can leave a pivot of about nε times its diagonal entry where a singular matrix has zero.

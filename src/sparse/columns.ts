@@ -2,10 +2,13 @@
 
 const BAND_DOUBLES = 2 ** 20;
 /** A multiple of the columns that each kernel takes at a time. */
-const BAND_STEP = 48;
+const BAND_STEP = 24;
+/** With more rows than this a band has half as many columns, which bounds the wait for an abort too. */
+const MANY_ROWS = 2 ** 18;
 
 /** How many of a block's p columns to move at a time. */
 export function bandWidth(rows: number, p: number): number {
+  if (rows > MANY_ROWS) return Math.min(p, BAND_STEP / 2);
   return Math.min(p, BAND_STEP * Math.ceil(BAND_DOUBLES / BAND_STEP / Math.max(rows, 1)));
 }
 

@@ -4,7 +4,7 @@ import type { Analysis } from './analysis.js';
 import { type Branches, branchesOf } from './branches.js';
 import { bandWidth, copyRows } from './columns.js';
 import { Arena, FIRST_ADDRESS } from './kernels.js';
-import type { Steps } from './steps.js';
+import { finish, type Steps } from './steps.js';
 
 const TABLES = [
   'order',
@@ -136,6 +136,11 @@ export class Factor {
 
   /** out = A⁻¹B or A⁻ᵀB. */
   solve(B: Float64Array, p: number, out: Float64Array, transposed: boolean): Float64Array {
+    return finish(this.solving(B, p, out, transposed));
+  }
+
+  /** The same, with a pause after each band of columns. */
+  *solving(B: Float64Array, p: number, out: Float64Array, transposed: boolean): Steps<Float64Array> {
     const n = this.analysis.order.length;
     if (!this.ready)
       throw new RiccatiError(
@@ -145,7 +150,8 @@ export class Factor {
     if (B.length !== n * p || out.length !== B.length)
       throw badInput(`a sparse solve needs ${n}×${p} values, and has ${B.length} in and ${out.length} out`);
     const band = bandWidth(n, p);
-    const passDoubles = (n + this.branches.copiedRows.length) * Math.min(PASS_COLUMNS, 4 * Math.ceil(p / 4));
+    const passDoubles =
+      (n + this.branches.copiedRows.length) * Math.min(PASS_COLUMNS, 4 * Math.ceil(band / 4));
     const work = this.workSpace(passDoubles + n * band);
     for (let first = 0; first < p; first += band) {
       const width = Math.min(band, p - first);
@@ -158,6 +164,7 @@ export class Factor {
           transposed,
         );
       copyRows(n, width, [work, passDoubles, width], [out, first, p]);
+      yield;
     }
     return out;
   }

@@ -50,6 +50,12 @@ export class SparseLu {
     return this.factors.solve(B, p, out, true);
   }
 
+  /** Either of those in place, with pauses in which an abort can arrive. */
+  async solveAsync(B: Float64Array, p: number, transposed: boolean, task: Task): Promise<void> {
+    if (this.refined) solveChecked(this.refined[transposed ? 'transposed' : 'plain'], B, p, B);
+    else await finishAsync(this.factors.solving(B, p, B, transposed), task);
+  }
+
   private *steps(values: Float64Array): Steps {
     this.refined = undefined;
     for (const leastPivot of [0, RAISED_PIVOT]) {

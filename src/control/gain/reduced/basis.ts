@@ -184,7 +184,8 @@ export class Basis {
     return out;
   }
 
-  private blockOf(cols: number, room?: Scratch): Matrix {
+  /** A block of the mesh's size, whose entries are arbitrary if it is in a `room`. */
+  blockOf(cols: number, room?: Scratch): Matrix {
     const rows = this.dynamics.size;
     return room ? { rows, cols, data: room(rows * cols) } : zeros(rows, cols);
   }

@@ -184,7 +184,7 @@ export function reducedGain(
         ? await solveSmall(solve, round.system, { ...equation, stage: stage('solving') })
         : round;
     return {
-      gains: await lifted(lq, basis, gains, errorEstimate / 4, equation.stage, space.rooms.spare),
+      gains: await lifted(lq, basis, gains, errorEstimate / 4, equation.stage, space.rooms),
       optimalCost,
       history,
       basisSize: basis.size,

@@ -1,9 +1,9 @@
 import { norm, transpose, transposeInto, zeros } from '../../../core/matrix.js';
-import { multiply } from '../../../sparse/csr.js';
 import type { Lq } from '../../plant.js';
 import type { Gains } from '../schedule.js';
 import type { Basis } from './basis.js';
 import { lowRank } from './compression.js';
+import { addImages } from './images.js';
 import type { Scratch } from './transfers.js';
 
 /** The rows of the gain's basis that are made at once. */
@@ -16,7 +16,7 @@ export async function lifted(
   gains: Gains,
   allowed: number,
   stage: string,
-  room: Scratch,
+  rooms: { residuals: Scratch; spare: Scratch },
 ): Promise<Gains> {
   const { E, size } = plant.dynamics;
   const { rows, cols, data } = gains.rows;
@@ -43,11 +43,12 @@ export async function lifted(
     const count = Math.min(band, out.rows - first);
     const block = await basis.lift(
       transpose({ rows: count, cols, data: directions.data.subarray(first * cols, (first + count) * cols) }),
-      room,
+      rooms.spare,
     );
-    multiply(E, block.data, count, block.data);
-    await basis.task.checkpoint();
-    transposeInto(block, out.data.subarray(first * size));
+    const image = basis.blockOf(count, rooms.residuals);
+    image.data.fill(0);
+    await addImages(basis.patches, E.values, block, image, basis.task);
+    transposeInto(image, out.data.subarray(first * size));
   }
   return { ...gains, rows: weights, basis: out };
 }

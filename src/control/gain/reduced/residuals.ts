@@ -2,9 +2,9 @@
 import { addScaled, type Matrix, scaled, transpose } from '../../../core/matrix.js';
 import { hostProduct } from '../../../dense/host-product.js';
 import { multiply } from '../../../sparse/csr.js';
-import { columnDots, inBands, scaleColumns, sideBySide } from '../../blocks.js';
+import { columnDots, scaleColumns, sideBySide } from '../../blocks.js';
 import type { ControlSystem, Equation } from '../in-time.js';
-import { addImagesAt } from './at-times.js';
+import { addImages, addImagesAt } from './images.js';
 import type { Basis } from './basis.js';
 import type { Projection } from './projection.js';
 import type { Snapshot } from './snapshots.js';
@@ -34,17 +34,19 @@ export async function residualsOf(
     if (isWeighed) addScaled(inSpace.data, 1, hostProduct(system.Q, sources).data);
     return { vectors, sources, inSpace: scaled(inSpace, -1) };
   });
-  const lifted = (key: keyof (typeof parts)[number], room = rooms.spare): Promise<Matrix> =>
-    basis.lift(sideBySide(parts.map((part) => part[key])), room);
+  const lifted = (key: keyof (typeof parts)[number]): Promise<Matrix> =>
+    basis.lift(sideBySide(parts.map((part) => part[key])), rooms.spare);
 
-  const residuals = await lifted('inSpace', rooms.residuals);
   const { task, patches } = basis;
-  await inBands(residuals, task, ({ data, cols }) => multiply(dynamics.E, data, cols, data));
+  const residuals = basis.blockOf(parts.length * parts[0].vectors.cols, rooms.residuals);
+  residuals.data.fill(0);
+  await addImages(patches, dynamics.E.values, await lifted('inSpace'), residuals, task);
   if (isWeighed) {
     const Y = await lifted('sources');
-    if ('F' in weight) Y.data.set(hostProduct(weight.F, hostProduct(transpose(weight.F), Y)).data);
-    else await inBands(Y, task, ({ data, cols }) => multiply(weight, data, cols, data));
-    addScaled(residuals.data, 1, Y.data);
+    if ('F' in weight)
+      addScaled(residuals.data, 1, hostProduct(weight.F, hostProduct(transpose(weight.F), Y)).data);
+    else if (weight === dynamics.norm) await addImages(patches, weight.values, Y, residuals, task);
+    else addScaled(residuals.data, 1, multiply(weight, Y.data, Y.cols, Y.data));
   }
   const block = { X: await lifted('vectors'), times: snapshots.map(({ time }) => time), transposed: adjoint };
   await addImagesAt(dynamics, patches, block, residuals, task);

@@ -4,7 +4,6 @@ import type { Task } from '../../../core/task.js';
 import { SparseCholesky } from '../../../sparse/cholesky.js';
 import { combine, withValues } from '../../../sparse/csr.js';
 import { SparseLu } from '../../../sparse/lu.js';
-import { inBands } from '../../blocks.js';
 import type { Dynamics } from '../../dynamics.js';
 import { lengthOf } from '../../time.js';
 
@@ -33,9 +32,7 @@ export class ShiftedSolver {
 
   /** F⁻¹Y or F⁻ᵀY, in place. */
   async solve(Y: Matrix, transposed: boolean, task: Task): Promise<Matrix> {
-    const { factor } = this;
-    const solve = transposed && factor instanceof SparseLu ? factor.solveTransposed : factor.solve;
-    await inBands(Y, task, ({ data, cols }) => solve.call(factor, data, cols, data));
+    await this.factor.solveAsync(Y.data, Y.cols, transposed, task);
     return Y;
   }
 }

@@ -1,4 +1,4 @@
-// A(t)X for a block whose columns each have a time of their own. A is never assembled at those times.
+// Sparse products with wide blocks, a patch at a time, so that they stay in the cache and need no copy of the block.
 import { addScaled, type Matrix } from '../../../core/matrix.js';
 import type { Task } from '../../../core/task.js';
 import { multiply } from '../../../sparse/csr.js';
@@ -27,7 +27,23 @@ function addToRows({ unknowns, size }: Patch, part: Float64Array, { cols, data }
     for (let p = unknowns[i] * cols, end = p + cols; p < end; p++) data[p] += part[q++];
 }
 
-/** Y ← Y + A(t)X, or with A(t)ᵀ. `times` has an entry for each run of as many columns. */
+/** Y ← Y + NX, for the values of N on the plant's pattern. */
+export async function addImages(
+  patches: readonly Patch[],
+  values: Float64Array,
+  X: Matrix,
+  Y: Matrix,
+  task: Task,
+): Promise<void> {
+  const [forX, forImage] = [scratch(), scratch()];
+  for (const patch of patches) {
+    const x = gather(patch, X, patch.unknowns.length, 1, forX(patch.unknowns.length * X.cols));
+    addToRows(patch, multiply(restrict(patch, values, 1), x, X.cols, forImage(patch.size * X.cols)), Y);
+    await task.checkpoint();
+  }
+}
+
+/** Y ← Y + A(t)X, or with A(t)ᵀ, which is never assembled. `times` has an entry for each run of as many columns. */
 export async function addImagesAt(
   dynamics: Dynamics,
   patches: readonly Patch[],
