@@ -7,36 +7,24 @@ import type { Loop } from '../controller.js';
 import type { Dynamics } from '../dynamics.js';
 import { IMPLICIT_RULE } from '../stepping/implicit.js';
 import { lengthOf } from '../time.js';
+import { type Decay, LEAST_SHARE, type Measurement, settledDecay } from './halving.js';
 import { longestStep } from './longest-step.js';
-import { spectralRadius } from './radius.js';
-import { MOST_TABULATED, type Span, spanMap } from './span-map.js';
+import { arnoldiRate } from './radius.js';
+import { MOST_TABULATED, type Span, spanMap, tabulate } from './span-map.js';
+import { rateOf } from './transition.js';
 
-export interface Decay {
-  readonly rate: number;
-  /** Whether the rate is zero to its accuracy. */
-  readonly neutral: boolean;
-  /** False if the work allowed did not bring it to 1%. */
-  readonly converged: boolean;
-}
+export type { Decay };
 
-interface Measurement {
-  readonly rate: number;
-  readonly error: number;
-  readonly mode: Float64Array;
-  readonly converged: boolean;
-}
-
-/** Two steps, one half the other, must agree to this. The shorter is then right to a third of it. */
+/** As in `Halving`. */
 const AGREEMENT = 0.006;
-
-/** Under coefficients that vary, a rate below this share of the problem's pace is judged as if it had that size. */
-const LEAST_SHARE = 0.01;
 
 /** The share of the rate that corrections of a frozen factor may cost. */
 const DRIFT = 6e-4;
 
 const MOST_STEPS_IN_SPAN = 200_000;
-const MOST_MEASUREMENTS = 40;
+
+/** The most measurements in the search for a span, and again in the halving of its steps. */
+const MOST_TRIES = 20;
 
 /** How long a span should be, in decay times, for Arnoldi's method to part the slow modes. */
 const SPAN_LENGTH = 1;
@@ -49,6 +37,8 @@ class Meter {
   /** Rates below this are rounding, or beyond the accuracy that is sought. */
   readonly floor: number;
   private calls = 0;
+  /** Whether the loop has proved so far from normal that only its cycle's matrix is trusted. */
+  needsMatrix = false;
 
   constructor(
     private readonly dynamics: Dynamics,
@@ -96,31 +86,28 @@ class Meter {
     );
   }
 
-  /** From a random start, or from the mode of a measurement that is near. */
-  async measure(span: Span, rate: number, near?: Measurement): Promise<Measurement> {
-    const { dynamics, task } = this;
-    const length = span.cycle * span.repeats;
-    const map = await spanMap(
-      dynamics,
-      this.loop,
-      span,
-      { drift: DRIFT * this.sizeOf(rate), uses: 10 },
-      task,
-    );
-    const start = near?.mode ?? Float64Array.from({ length: dynamics.size }, randomSource(1));
-    const { log, error, ...rest } = await spectralRadius(map, start, {
-      isNear: near !== undefined,
-      floor: this.floor * length,
-      onStep: () => {
-        task.progress(`Decay rates, ${dynamics.size} unknowns`, 1 - 0.9 ** this.calls++);
-        return task.checkpoint();
-      },
-    });
-    return { rate: -log / length, error: error / length, ...rest };
+  /** From a random start, or from the `near` mode of a measurement like it. */
+  async measure(span: Span, rate: number, near?: Float64Array): Promise<Measurement> {
+    const { dynamics, loop, floor, task } = this;
+    const onStep = (): Promise<void> => {
+      task.progress(`Decay rates, ${dynamics.size} unknowns`, 1 - 0.9 ** this.calls++);
+      return task.checkpoint();
+    };
+    if (!this.needsMatrix) {
+      const map = await spanMap(dynamics, loop, span, { drift: DRIFT * this.sizeOf(rate), uses: 10 }, task);
+      const start = near ?? Float64Array.from({ length: dynamics.size }, randomSource(1));
+      const options = { length: span.cycle * span.repeats, isNear: near !== undefined, floor, onStep };
+      const found = await arnoldiRate(map, start, options);
+      this.needsMatrix = dynamics.size <= MOST_TABULATED && Boolean(map.isSuspect || found.isIll);
+      if (!this.needsMatrix) return found;
+    }
+    await onStep();
+    return rateOf(await tabulate(dynamics, loop, span, 0, task), span.cycle, this.sizeOf(rate), task);
   }
 }
 
 const stepOf = ({ cycle, steps }: Span): number => cycle / steps;
+const longer = (span: Span, factor: number): Span => ({ ...span, repeats: factor * span.repeats });
 
 /** A first measurement, at a step that suits what it finds and over a span that is long enough. */
 async function firstMeasurement(meter: Meter): Promise<{ span: Span; found: Measurement }> {
@@ -141,10 +128,12 @@ async function firstMeasurement(meter: Meter): Promise<{ span: Span; found: Meas
     const suited = meter.spanFor(rate);
     const isTooLong = stepOf(suited) < stepOf(span) / 2;
     const isFarSlower = meter.sizeOf(rate) < expected / 8 && !found.converged;
-    const next = isTooLong || isFarSlower ? suited : { ...span, repeats: 8 * span.repeats };
+    const lasting = found.isIll ? Math.ceil((span.repeats * span.cycle) / suited.cycle) : 1;
+    const next =
+      isTooLong || isFarSlower ? { ...suited, repeats: Math.max(suited.repeats, lasting) } : longer(span, 8);
     if (
-      (found.converged && !isTooLong) ||
-      tries === MOST_MEASUREMENTS / 2 ||
+      ((found.converged || meter.needsMatrix) && !isTooLong) ||
+      tries === MOST_TRIES ||
       (!isTooLong && !meter.affords(next))
     )
       return { span, found };
@@ -156,22 +145,16 @@ async function firstMeasurement(meter: Meter): Promise<{ span: Span; found: Meas
 export async function decayOf(dynamics: Dynamics, loop: Loop, pace: number, task: Task): Promise<Decay> {
   if (loop) await dynamics.solveEAsync(loop.B, task);
   const meter = new Meter(dynamics, loop, pace, task);
-  let { span, found } = await firstMeasurement(meter);
-  let change = Infinity;
-  let settled = false;
-  for (
-    let tries = 0;
-    !settled && tries < MOST_MEASUREMENTS / 2 && meter.affords(meter.halved(span));
-    tries++
-  ) {
-    span = meter.halved(span);
-    // After a large change, the slowest mode may be another one.
-    const isNear = tries === 0 || change < 0.05 * meter.sizeOf(found.rate);
-    const finer = await meter.measure(span, found.rate, isNear ? found : undefined);
-    [change, found] = [Math.abs(finer.rate - found.rate), finer];
-    settled = change <= AGREEMENT * meter.sizeOf(found.rate) && meter.seesCoefficients(span, found.rate);
-  }
-  const converged = settled && found.converged;
-  const accuracy = Math.max(found.error + change, (AGREEMENT / 2) * meter.floor);
-  return { rate: found.rate, neutral: converged && Math.abs(found.rate) <= accuracy, converged };
+  const first = await firstMeasurement(meter);
+  let { span } = first;
+  return settledDecay(first.found, {
+    agreement: AGREEMENT,
+    floor: meter.floor,
+    mostHalvings: MOST_TRIES,
+    finer({ rate, isIll }, near) {
+      span = meter.halved(isIll ? longer(span, 2) : span);
+      return meter.affords(span) ? meter.measure(span, rate, near) : undefined;
+    },
+    isResolved: (rate) => meter.seesCoefficients(span, rate),
+  });
 }

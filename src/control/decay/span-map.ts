@@ -6,7 +6,7 @@ import type { Loop } from '../controller.js';
 import type { Dynamics } from '../dynamics.js';
 import { ImplicitStepper } from '../stepping/implicit.js';
 import { evenSteps } from '../stepping/steps.js';
-import { power, type Scaled } from './powers.js';
+import { MOST_HUMP, power, type Scaled } from './powers.js';
 
 /** So many repeats of a cycle of so many steps. The cycle is the period, or for a steady loop one step. */
 export interface Span {
@@ -20,6 +20,22 @@ export interface LinearMap {
   apply(vector: Float64Array): Promise<Float64Array>;
   /** Set by the first call. */
   readonly logScale: number;
+  /** Whether it is a power that rounding may have spoiled. */
+  readonly isSuspect?: boolean;
+}
+
+/** The factors that keep a stepped state in range. A map's first call fixes them, so that it stays linear. */
+export class Rescaling {
+  logScale = 0;
+  private readonly factors: number[] = [];
+
+  factor(index: number, state: Float64Array): number {
+    if (index === this.factors.length) {
+      this.factors.push(1 / (norm(state) || 1));
+      this.logScale -= Math.log(this.factors[index]);
+    }
+    return this.factors[index];
+  }
 }
 
 /** Up to this many unknowns a cycle's map may be held as a matrix, whose powers cost next to nothing. */
@@ -28,10 +44,8 @@ export const MOST_TABULATED = 600;
 /** The steps between two rescalings. */
 const STRETCH = 64;
 
-/** The map by stepping. Its first call fixes the factor of each rescaling, so that it stays linear. */
 class SteppedMap implements LinearMap {
-  logScale = 0;
-  private readonly factors: number[] = [];
+  private readonly rescaling = new Rescaling();
   private readonly stepper: ImplicitStepper;
 
   constructor(
@@ -44,8 +58,12 @@ class SteppedMap implements LinearMap {
     this.stepper = new ImplicitStepper(dynamics, loops, drift);
   }
 
+  get logScale(): number {
+    return this.rescaling.logScale;
+  }
+
   async apply(block: Float64Array): Promise<Float64Array> {
-    const { stepper, factors } = this;
+    const { stepper, rescaling } = this;
     const { cycle, steps, repeats } = this.span;
     stepper.start(0, block);
     await stepper.prepare(cycle / steps, this.task);
@@ -53,12 +71,8 @@ class SteppedMap implements LinearMap {
       stepper.now.time = 0;
       for (const stepping = evenSteps(stepper, cycle / steps, steps); !stepping.next().done;) {
         if (++taken % STRETCH === 0 || taken === steps * repeats) {
-          const index = Math.ceil(taken / STRETCH) - 1;
-          if (index === factors.length) {
-            factors.push(1 / (norm(stepper.now.state) || 1));
-            this.logScale -= Math.log(factors[index]);
-          }
-          stepper.rescale(stepper.loops.map(() => factors[index]));
+          const factor = rescaling.factor(Math.ceil(taken / STRETCH) - 1, stepper.now.state);
+          stepper.rescale(stepper.loops.map(() => factor));
         }
         await this.task.checkpoint();
       }
@@ -68,7 +82,7 @@ class SteppedMap implements LinearMap {
 }
 
 /** One cycle's map as a matrix. */
-async function tabulate(
+export async function tabulate(
   dynamics: Dynamics,
   loop: Loop,
   span: Span,
@@ -98,6 +112,14 @@ export async function spanMap(
   const { size } = dynamics;
   if (size > MOST_TABULATED || 2 * uses * span.repeats < size)
     return new SteppedMap(dynamics, [loop], span, drift, task);
-  const { matrix, logScale } = power(await tabulate(dynamics, loop, span, drift, task), span.repeats);
-  return { logScale, apply: async (data) => rowProducts(matrix, { rows: size, cols: 1, data }).data };
+  const {
+    matrix,
+    logScale,
+    hump = 1,
+  } = power(await tabulate(dynamics, loop, span, drift, task), span.repeats);
+  return {
+    logScale,
+    isSuspect: hump > MOST_HUMP,
+    apply: async (data) => rowProducts(matrix, { rows: size, cols: 1, data }).data,
+  };
 }

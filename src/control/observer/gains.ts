@@ -3,7 +3,7 @@ import { isBreakdown, RiccatiError } from '../../core/errors.js';
 import { identity, type Matrix, norm, scaled, transpose } from '../../core/matrix.js';
 import type { Solve } from '../../equations/newton.js';
 import { periodicDiscrete } from '../../equations/varying/discrete.js';
-import { rateOf } from '../sampled/transition.js';
+import { rateOf } from '../decay/transition.js';
 import type { SampledModel } from './sampling.js';
 
 /** What is asked of a controller. */
@@ -73,10 +73,16 @@ export async function solveGains(solve: Solve, sampled: SampledModel, aims: Aims
     },
     { stage: 'Controller: observer' },
   ).catch(blaming(outOfSight));
+  const shifted = await rateOf(
+    { matrix: primal.transition, logScale: 0 },
+    h * whole.length,
+    pace,
+    solve.exact.task,
+  );
   return {
     K: primal.K.map((K) => scaled(K, Math.sqrt(weight))),
     L: dual.K.map((K) => scaled(transpose(K), sight)).reverse(),
-    feedbackRate: rate + rateOf(primal.transition, h * whole.length, pace),
+    feedbackRate: rate + shifted.rate,
     strain: { inputs: norm(primal.X0.data), sensors: norm(dual.X0.data) },
   };
 }

@@ -2,9 +2,9 @@
 import { fromFunction, identity, type Matrix, scaled, transpose, zeros } from '../../core/matrix.js';
 import type { Task } from '../../core/task.js';
 import { columnRange, sideBySide } from '../blocks.js';
+import { rateOf } from '../decay/transition.js';
 import type { SampledController } from '../sampled/controller.js';
 import type { Flaw } from '../sampled/loop.js';
-import { rateOf } from '../sampled/transition.js';
 import { outputGramian, plus, stacked, times } from './algebra.js';
 import type { Bases } from './balance.js';
 import type { Gains } from './gains.js';
@@ -66,7 +66,7 @@ export async function onModel(
   );
   const start = padded(transpose(model.initial));
   return {
-    rate: rateOf(transition, h * whole.length, pace),
+    rate: (await rateOf({ matrix: transition, logScale: 0 }, h * whole.length, pace, task)).rate,
     cost: (h / 12) * times(start, gramian, transpose(start)).data[0],
   };
 }

@@ -5,21 +5,17 @@ import { identity, norm } from '../../core/matrix.js';
 import { randomSource } from '../../core/random.js';
 import type { Task } from '../../core/task.js';
 import { column, rowProducts } from '../blocks.js';
-import type { Decay } from '../decay/decay.js';
-import { type Radius, spectralRadius } from '../decay/radius.js';
-import { type LinearMap, MOST_TABULATED } from '../decay/span-map.js';
+import { type Decay, LEAST_SHARE, type Measurement, settledDecay } from '../decay/halving.js';
+import { arnoldiRate } from '../decay/radius.js';
+import { type LinearMap, MOST_TABULATED, Rescaling } from '../decay/span-map.js';
+import { rateOf } from '../decay/transition.js';
 import { ImplicitStepper } from '../stepping/implicit.js';
 import { evenSteps } from '../stepping/steps.js';
 import { shapeOf, stepController } from './controller.js';
 import { cycleOf, fewestSteps, type SampledLoop } from './loop.js';
-import { rateOf } from './transition.js';
 
-/** Two steps, one half the other, must agree to this. The shorter is then right to a third of it. */
+/** As in `Halving`. */
 const AGREEMENT = 0.009;
-
-/** A rate below this share of the pace is judged as if it had that size. */
-const LEAST_SHARE = 0.01;
-
 const MOST_HALVINGS = 8;
 
 /** The samples between two rescalings. */
@@ -40,10 +36,9 @@ function partsOf({ plant, controller, delayed }: SampledLoop): [number, number, 
   return [plant.dynamics.size, order, delayed ? inputs : 0];
 }
 
-/** The loop's map over so many samples, on a block. Its first call fixes each rescaling, so that it stays linear. */
+/** The loop's map over so many samples, on a block. */
 class SampledMap implements LinearMap {
-  logScale = 0;
-  private readonly factors: number[] = [];
+  private readonly rescaling = new Rescaling();
   private readonly stepper: ImplicitStepper;
 
   constructor(
@@ -54,8 +49,12 @@ class SampledMap implements LinearMap {
     this.stepper = new ImplicitStepper(loop.plant.dynamics, Array(span.width).fill(undefined), span.drift);
   }
 
+  get logScale(): number {
+    return this.rescaling.logScale;
+  }
+
   async apply(block: Float64Array): Promise<Float64Array> {
-    const { loop, stepper, factors } = this;
+    const { loop, stepper, rescaling } = this;
     const { plant, controller, delayed, strength = 1 } = loop;
     const { samples, steps, width } = this.span;
     const [[size, order], cycle, h] = [partsOf(loop), cycleOf(loop), controller.sampleTime];
@@ -77,13 +76,9 @@ class SampledMap implements LinearMap {
       for (const stepping = evenSteps(stepper, h / steps, steps); !stepping.next().done;)
         await this.task.checkpoint();
       if ((j + 1) % STRETCH > 0 && j + 1 < samples) continue;
-      const index = Math.floor(j / STRETCH);
-      if (index === factors.length) {
-        factors.push(1 / (norm(stepper.now.state) || 1));
-        this.logScale -= Math.log(factors[index]);
-      }
-      stepper.rescale(own.map(() => factors[index]));
-      for (const memory of own) memory.forEach((value, i) => (memory[i] = value * factors[index]));
+      const factor = rescaling.factor(Math.floor(j / STRETCH), stepper.now.state);
+      stepper.rescale(own.map(() => factor));
+      for (const memory of own) memory.forEach((value, i) => (memory[i] = value * factor));
     }
     const image = new Float64Array(block.length);
     image.set(stepper.now.state);
@@ -110,11 +105,6 @@ async function startOf(
     units.fill(norm(image.subarray(first, first + length)) || 1, first, (first += length));
   // A state of the controller that no reading excites counts too.
   return { units, start: image.map((value, i) => value / units[i] + (i < parts[0] ? 0 : 1e-3 * random())) };
-}
-
-interface Measurement extends Pick<Radius, 'error' | 'converged'> {
-  readonly rate: number;
-  readonly mode?: Float64Array;
 }
 
 /** One loop's rate, at any number of time steps in a sample. */
@@ -154,8 +144,8 @@ class Meter {
     if (isTabulated) {
       await onStep();
       const unit = identity(size);
-      const transition = { ...unit, data: await map.apply(unit.data) };
-      return { rate: rateOf(transition, period, pace) - map.logScale / period, error: 0, converged: true };
+      const matrix = { ...unit, data: await map.apply(unit.data) };
+      return rateOf({ matrix, logScale: map.logScale }, period, pace, task);
     }
     const { start, units } = (this.basis ??= await startOf(loop, map));
     const inUnits = {
@@ -165,35 +155,31 @@ class Meter {
       apply: async (vector: Float64Array) =>
         (await map.apply(vector.map((value, i) => value * units[i]))).map((value, i) => value / units[i]),
     };
-    const length = repeats * period;
-    const options = { isNear: near !== undefined, floor: floor * length, onStep };
-    const { log, error, ...rest } = await spectralRadius(inUnits, near ?? start, options);
-    return { rate: -log / length, error: error / length, ...rest };
+    const options = { length: repeats * period, isNear: near !== undefined, floor, onStep };
+    return arnoldiRate(inUnits, near ?? start, options);
   }
 }
 
 /** @param pace A rate of the problem's own size, such as the one asked for. */
 export async function sampledDecay(loop: SampledLoop, pace: number, task: Task): Promise<Decay> {
-  const [meter, floor] = [new Meter(loop, pace, task), LEAST_SHARE * pace];
+  const meter = new Meter(loop, pace, task);
   let steps = fewestSteps(loop, pace);
   let found = await meter.measure(steps, pace);
-  for (let tries = 0; !found.converged && Number.isFinite(found.rate) && tries < 2; tries++) {
+  for (
+    let tries = 0;
+    !found.converged && Number.isFinite(found.rate) && tries < (found.isIll ? 4 : 2);
+    tries++
+  ) {
     meter.repeats *= 4;
     found = await meter.measure(steps, found.rate);
   }
-  let [change, settled] = [Infinity, false];
-  for (let halvings = 0; !settled && Number.isFinite(found.rate) && halvings < MOST_HALVINGS; halvings++) {
-    const size = Math.max(Math.abs(found.rate), floor);
-    // After a large change, the slowest mode may be another one.
-    const finer = await meter.measure(
-      (steps *= 2),
-      found.rate,
-      halvings === 0 || change < 0.05 * size ? found.mode : undefined,
-    );
-    [change, found] = [Math.abs(finer.rate - found.rate), finer];
-    settled = change <= AGREEMENT * size;
-  }
-  const converged = settled && found.converged;
-  const accuracy = Math.max(found.error + change, (AGREEMENT / 2) * floor);
-  return { rate: found.rate, neutral: converged && Math.abs(found.rate) <= accuracy, converged };
+  return settledDecay(found, {
+    agreement: AGREEMENT,
+    floor: LEAST_SHARE * pace,
+    mostHalvings: MOST_HALVINGS,
+    finer({ rate, isIll }, near) {
+      if (isIll) meter.repeats *= 2;
+      return Number.isFinite(rate) ? meter.measure((steps *= 2), rate, near) : undefined;
+    },
+  });
 }
