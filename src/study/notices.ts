@@ -3,20 +3,34 @@ import type { Decay } from '../control/decay/decay.js';
 import { formatRate, reachesRate } from '../control/rate.js';
 import type { CheckedRun } from '../control/runs/checked.js';
 import { formatError } from '../control/tolerances.js';
-import type { Level } from './level.js';
+import type { Installation, Level } from './level.js';
 import type { Run } from './run.js';
 import type { Candidate } from './study.js';
 
 /** A peak this many times the initial norm means that the gain acts through a coupling that the mesh may have made. */
-const SUSPECT_PEAK = 1e3;
+export const SUSPECT_PEAK = 1e3;
 
-function nameOf({ feedback, installation }: Candidate, { refine }: Level): string {
+function nameOf(
+  { feedback, installation }: Pick<Candidate, 'feedback' | 'installation'>,
+  { refine }: Level,
+): string {
   const mesh = refine > 0 ? ` at refinement ${refine}` : '';
   if (!installation) return `the free system${mesh}`;
   const count = installation.prices.length;
   const kind =
     feedback === 'controller' ? feedback : `${feedback === 'riccati' ? 'Riccati' : 'oblique'} feedback`;
   return `the ${kind} with ${count} actuator${count === 1 ? '' : 's'}${mesh}`;
+}
+
+/** Of a gain under which the state, or the worst one, grows so many times. */
+export function faintReachNotice(
+  level: Level,
+  installation: Installation | undefined,
+  state: string,
+  growth: number,
+): string {
+  const name = nameOf({ feedback: 'riccati', installation }, level);
+  return `Under ${name} ${state} first grows ${growth.toExponential(0)} times: a mode is barely within reach, perhaps only through the mesh, so the rate may not hold on the real plant. Add or move actuators.`;
 }
 
 export interface Outcome {
@@ -78,10 +92,7 @@ export function noticesOf(
       `The gain's mesh is too coarse for ${name}: the rate is ${formatRate(run.rate)}, short of the ${Number(asked.toPrecision(6))} asked for. Run with --gain-mesh fine.`,
     );
   }
-  if (growth > SUSPECT_PEAK) {
-    notices.push(
-      `Under ${name} the state first grows ${growth.toExponential(0)} times: a mode is barely within reach, perhaps only through the mesh. Add or move actuators.`,
-    );
-  }
+  if (growth > SUSPECT_PEAK && !candidate.riccati?.design?.isFaint)
+    notices.push(faintReachNotice(level, candidate.installation, 'the state', growth));
   return notices;
 }

@@ -6,6 +6,7 @@ import { gainController } from '../control/gain/schedule.js';
 import { obliqueController } from '../control/oblique.js';
 import type { Lq } from '../control/plant.js';
 import { formatRate } from '../control/rate.js';
+import { worstPeak } from '../control/runs/peak.js';
 import { ownPace } from '../control/spectrum.js';
 import { lengthOf } from '../control/time.js';
 import { badInput, hasCode, RiccatiError } from '../core/errors.js';
@@ -18,12 +19,19 @@ import type { Placement } from '../pde/pde.js';
 import { DECAY_TIMES, PAPER_DEFAULTS } from './defaults.js';
 import { identityOf, isOnLevel, isOptimalFor, isSame, mismatch } from './identity.js';
 import { type Installation, Level } from './level.js';
+import { faintReachNotice, SUSPECT_PEAK } from './notices.js';
 import type { PlantFeedback, Run } from './run.js';
 import type { Setup } from './setup.js';
 import { type Gain, gainsOf, toGain } from './stored-gain.js';
 
 /** Which actuators: a placement, or for a plant of matrices nothing, since it has those of its B. */
 export type Actuators = Placement | undefined;
+
+export interface StudiedGain extends Design {
+  readonly gain: Gain;
+  /** Whether a notice has said that it acts through a faint coupling. */
+  readonly isFaint: boolean;
+}
 
 /** A feedback on one level, ready to run. */
 export interface Candidate {
@@ -37,7 +45,7 @@ export interface Candidate {
   readonly riccati?: Pick<Run, 'gainMesh' | 'optimalCost'> & {
     readonly level: Level;
     readonly gain?: Gain;
-    readonly design?: Design;
+    readonly design?: StudiedGain;
   };
 }
 
@@ -53,7 +61,7 @@ const GUIDING_MESH = 100;
 export class Study {
   private readonly meshes: Mesh[];
   private readonly levels = new Map<number, Level>();
-  private readonly designs = new Map<Installation, Promise<Design & { gain: Gain }>>();
+  private readonly designs = new Map<Installation, Promise<StudiedGain>>();
   /** The step of the latest gain that has one. */
   riccatiStep?: number;
 
@@ -171,7 +179,7 @@ export class Study {
     };
   }
 
-  gain(level: Level, actuators: Actuators): Promise<Design & { gain: Gain }> {
+  gain(level: Level, actuators: Actuators): Promise<StudiedGain> {
     const installation = level.install(actuators);
     if (!this.designs.has(installation)) this.designs.set(installation, this.design(level, actuators));
     return this.designs.get(installation)!;
@@ -203,13 +211,17 @@ export class Study {
     });
   }
 
-  private async design(level: Level, actuators: Actuators): Promise<Design & { gain: Gain }> {
-    const { setup } = this;
+  private async design(level: Level, actuators: Actuators): Promise<StudiedGain> {
+    const { setup, task } = this;
     const lq = await this.lq(level, actuators);
     const coarse = level.refine > 0 && level.dynamics.A.varies ? await this.coarseLq(actuators) : undefined;
     const design = await this.solve(lq, this.task, coarse);
     if (design.step) this.riccatiStep = Math.min(design.step, this.riccatiStep ?? Infinity);
-    return { ...design, gain: toGain(design.gains, design.optimalCost, identityOf(setup, level, lq)) };
+    const { gains, optimalCost } = design;
+    const peak = (await worstPeak(lq, gains, await this.pace(), SUSPECT_PEAK, task)) ?? 0;
+    const isFaint = peak > SUSPECT_PEAK;
+    if (isFaint) task.notice(faintReachNotice(level, level.install(actuators), 'the worst state', peak));
+    return { ...design, isFaint, gain: toGain(gains, optimalCost, identityOf(setup, level, lq)) };
   }
 
   async riccati(level: Level, actuators: Actuators, gainMesh: 'coarse' | 'fine'): Promise<Candidate> {

@@ -68,6 +68,17 @@ describe('a system that the actuators cannot stabilise', () => {
     expect(runs[2].status).toBe('stable');
     expect(notices).toContainEqual(expect.stringMatching(/first grows .* times/));
   });
+
+  // No one input holds both cos(πx) and cos(πy), which decay at 0.79. The mesh parts them, and y₀ excites only their sum.
+  it('brings it too where the mesh splits a double eigenvalue, and the run shows nothing', async () => {
+    const boxes = [{ from: [0, 0], to: [0.25, 0.25] }];
+    const problem = { ...unreachable, reaction: -1.2, actuators: { boxes } };
+    const warning = expect.stringMatching(/worst state first grows 2e\+3 times.*through the mesh/);
+    const { runs, notices } = await simulate(problem, { feedback: 'riccati' });
+    expect(runs[0].peakNorm / runs[0].details.norms[0]).toBeLessThan(2);
+    expect(notices).toContainEqual(warning);
+    expect((await computeGain(problem)).notices).toContainEqual(warning);
+  });
 });
 
 describe('slow rates', () => {

@@ -20,7 +20,7 @@ export interface Start extends Origin {
 }
 
 /** The longest step that misses nothing of the coefficients or of a gain. */
-export function seeingStep({ dynamics }: Course, runners: readonly Runner[]): number {
+export function seeingStep({ dynamics }: Pick<Course, 'dynamics'>, runners: readonly Runner[]): number {
   const varies = dynamics.A.varies || runners.some(({ loop }) => loop?.varies);
   return varies ? lengthOf(dynamics.time) / dynamics.survey.fewestSteps : Infinity;
 }
