@@ -10,7 +10,7 @@ import { type Course, frameTimes, type Runner, type Trajectory } from './traject
 export type Entrant = Runner & Standard;
 
 /** Two levels must agree to this in what is promised to 1%, and to that in the rest. The finer errs by a third of it. */
-const STRICT = 0.009;
+export const STRICT = 0.009;
 const LOOSE = 0.15;
 const MOST_LEVELS = 7;
 
@@ -33,22 +33,35 @@ export async function runsAtLevel(
   return pieces.map((piece, c) => toTrajectory(course, runners[c], piece));
 }
 
-/**
- * Halves the steps of one run until its numbers stand. It runs alone, so that they do not depend on what else is
- * run. It is `rough` if the work ran out first.
- */
-export async function accurateRun(
+export function runsAgree(coarse: Trajectory, fine: Trajectory, standard: Standard): boolean {
+  const { strict, largest } = deviation(coarse, fine, standard);
+  return strict <= STRICT && largest <= LOOSE;
+}
+
+/** Goes up the levels, each of which halves the steps, until two agree. It is `rough` if the last one came first. */
+export async function untilSettled<Result>(
+  atLevel: (level: number) => Promise<Result>,
+  agree: (coarse: Result, fine: Result) => boolean,
+  isLast: (level: number, result: Result) => boolean,
+): Promise<{ result: Result; rough: boolean }> {
+  for (let level = 1, coarse = await atLevel(0); ; level++) {
+    const result = await atLevel(level);
+    const rough = !agree(coarse, result);
+    if (!rough || isLast(level, result)) return { result, rough };
+    coarse = result;
+  }
+}
+
+/** One run, whose numbers stand. It runs alone, so that they do not depend on what else is run. */
+export function accurateRun(
   course: Course,
   entrant: Entrant,
   task: Task,
-): Promise<{ trajectory: Trajectory; rough: boolean }> {
-  let [trajectory] = await runsAtLevel({ ...course, frames: 0 }, [entrant], 0, task);
-  for (let level = 1; ; level++) {
-    const [finer] = await runsAtLevel(course, [entrant], level, task);
-    const { strict, largest } = deviation(trajectory, finer, entrant);
-    const rough = strict > STRICT || largest > LOOSE;
-    trajectory = finer;
-    if (!rough || level === MOST_LEVELS || finer.times.length > limits.timeSteps / 3)
-      return { trajectory, rough };
-  }
+): Promise<{ result: Trajectory; rough: boolean }> {
+  return untilSettled(
+    async (level) =>
+      (await runsAtLevel(level > 0 ? course : { ...course, frames: 0 }, [entrant], level, task))[0],
+    (coarse, fine) => runsAgree(coarse, fine, entrant),
+    (level, { times }) => level === MOST_LEVELS || times.length > limits.timeSteps / 3,
+  );
 }

@@ -64,7 +64,7 @@ async function workingRuns(
 
 /** A run at steps that the product chooses. */
 async function chosenRun(course: Course, entrant: Entrant, scheme: Scheme, task: Task): Promise<CheckedRun> {
-  const { trajectory, rough } = await accurateRun(course, entrant, task);
+  const { result: trajectory, rough } = await accurateRun(course, entrant, task);
   const trueRate = trajectory.observedRate;
   if (scheme === 'implicit') return { trajectory, scheme, trueRate, rough };
   const working = await workingRuns(

@@ -12,7 +12,7 @@ import { type Course, DRIFT, type Runner } from './trajectory.js';
 const TOLERANCE = 3e-4;
 
 /** The fewest steps of a whole run at level 0, so that its plots are smooth at level 1. */
-const FEWEST_STEPS = 64;
+export const FEWEST_STEPS = 64;
 
 /** A state that a stretch starts from. */
 export interface Start extends Origin {

@@ -1,11 +1,10 @@
 // Follows a stepper, and keeps each column's series and costs.
 import { checkLimit, limits } from '../../core/limits.js';
-import { dot, transpose } from '../../core/matrix.js';
 import type { Task } from '../../core/task.js';
-import { multiply } from '../../sparse/csr.js';
-import { column, columnDots, rowProducts } from '../blocks.js';
+import { column } from '../blocks.js';
 import { inputsOf, type Stage, type Stepper } from '../stepping/stepper.js';
 import type { Steps } from '../stepping/steps.js';
+import { gaugeOf, integrands, isFar, OUT_OF_RANGE, priceOf, type Squares } from './gauge.js';
 import { type Course, frameTimes, type Runner, type Snapshot, type Trajectory } from './trajectory.js';
 
 /** One column over an interval. */
@@ -21,15 +20,20 @@ export interface Piece {
   step: number;
 }
 
+export function emptyPiece(logScale: number): Piece {
+  return { times: [], logNorms: [], inputs: [], frames: [], cost: 0, weightedCost: 0, logScale, step: 0 };
+}
+
+/** `factor` times the point that lies the share `back` of the way from `to` back to `from`. */
+export function between(from: Float64Array, to: Float64Array, back: number, factor = 1): Float64Array {
+  return to.map((value, i) => factor * (back === 0 ? value : value + back * (from[i] - value)));
+}
+
 /** Where a column stands in its run: the time that the stepper's 0 stands for, and its scale. */
 export interface Origin {
   readonly time: number;
   readonly logScale: number;
 }
-
-/** A column is rescaled when its squared norm is this far from 1, and given up when its norm is e^±OUT_OF_RANGE. */
-const FAR = 1e60;
-const OUT_OF_RANGE = 760;
 
 /** On a horizon the verdict is the run's own decay, which is followed further. */
 const OUT_OF_RANGE_ON_HORIZON = 3000;
@@ -45,7 +49,7 @@ interface Reading {
 
 export class Recorder {
   readonly pieces: Piece[];
-  private readonly weigh?: (state: Float64Array) => number[];
+  private readonly gauge: (stage: Stage) => Squares[];
   private readonly open: boolean[];
   private last: Reading[];
   private nextFrame = 0;
@@ -58,20 +62,8 @@ export class Recorder {
     private readonly origins: readonly Origin[],
     private readonly stops: readonly number[] = [],
   ) {
-    const { weight, dynamics } = course;
-    const cols = runners.length;
-    this.pieces = origins.map(({ logScale }) => {
-      return { times: [], logNorms: [], inputs: [], frames: [], cost: 0, weightedCost: 0, logScale, step: 0 };
-    });
-    if ('F' in weight) {
-      const rows = transpose(weight.F);
-      this.weigh = (data) => {
-        const parts = rowProducts(rows, { rows: dynamics.size, cols, data }).data;
-        return columnDots(parts, parts, cols);
-      };
-    } else if (weight !== dynamics.norm) {
-      this.weigh = (state) => columnDots(state, multiply(weight, state, cols), cols);
-    }
+    this.pieces = origins.map(({ logScale }) => emptyPiece(logScale));
+    this.gauge = gaugeOf(course, runners.length);
     this.open = runners.map(() => true);
     this.last = this.read(stepper.now, stepper.inputs);
     this.keep(this.last, this.last);
@@ -108,33 +100,21 @@ export class Recorder {
     return pieces;
   }
 
-  private read({ time, state, EState }: Stage, inputs?: readonly Float64Array[]): Reading[] {
-    const { dynamics, rate } = this.course;
-    const { loops } = this.stepper;
-    const width = loops.length;
-    const squares = columnDots(
-      state,
-      dynamics.norm === dynamics.E ? EState : multiply(dynamics.norm, state, width),
-      width,
-    );
-    const weighed = this.weigh?.(state) ?? squares;
-    return this.runners.map(({ prices }, c) => {
-      const own = inputs?.[c] ?? inputsOf(loops, c, time, state);
-      const { logScale } = this.pieces[c];
-      const paid = dot(
-        own,
-        own.map((value, j) => prices[j] * value),
-      );
+  private read(stage: Stage, inputs?: readonly Float64Array[]): Reading[] {
+    const { course, runners, stepper, pieces, origins } = this;
+    return this.gauge(stage).map((squares, c) => {
+      const own = inputs?.[c] ?? inputsOf(stepper.loops, c, stage.time, stage.state);
+      const [{ logScale }, { square }] = [pieces[c], squares];
       const factor = Math.exp(logScale);
-      // In logarithms, since on a long run the weight overflows while the state underflows.
-      const logWeight = 2 * (logScale + rate * (time + this.origins[c].time));
-      return {
-        square: squares[c],
-        logNorm: logScale + Math.log(squares[c]) / 2,
-        cost: Math.exp(2 * logScale + Math.log(squares[c] + paid)) / 2,
-        weightedCost: Math.exp(logWeight + Math.log(Math.max(0, weighed[c]) + paid)) / 2,
-        u: own.map((value) => value * factor),
-      };
+      const logWeight = course.rate * (stage.time + origins[c].time);
+      const { cost, weightedCost } = integrands(
+        squares,
+        priceOf(own, runners[c].prices),
+        logScale,
+        logWeight,
+      );
+      const u = own.map((value) => value * factor);
+      return { square, logNorm: logScale + Math.log(square) / 2, cost, weightedCost, u };
     });
   }
 
@@ -150,15 +130,13 @@ export class Recorder {
     for (; stops[this.nextFrame] <= time * (1 + 1e-12); this.nextFrame++) {
       const at = stops[this.nextFrame];
       const back = before === now ? 0 : Math.max(0, (time - at) / (time - stepper.before.time));
-      const between = (from: Float64Array, to: Float64Array, factor = 1): Float64Array =>
-        to.map((value, i) => factor * (back === 0 ? value : value + back * (from[i] - value)));
       this.pieces.forEach(({ frames, logScale }, c) => {
         if (!this.open[c]) return;
         const [from, to] = [stepper.before, stepper.now].map(({ state }) => column(state, now.length, c));
         frames.push({
           time: at,
-          state: between(from, to, Math.exp(logScale)),
-          inputs: between(before[c].u, now[c].u),
+          state: between(from, to, back, Math.exp(logScale)),
+          inputs: between(before[c].u, now[c].u, back),
         });
       });
     }
@@ -175,7 +153,7 @@ export class Recorder {
         this.open[c] = false;
         return 0;
       }
-      if (square < FAR && square > 1 / FAR) return 1;
+      if (!isFar(square)) return 1;
       this.pieces[c].logScale = logNorm;
       return 1 / Math.sqrt(square);
     });

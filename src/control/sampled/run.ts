@@ -1,15 +1,16 @@
 // The run of a sampled loop from the initial state, with noise on its readings and limits on its inputs.
 import { checkLimit, limits } from '../../core/limits.js';
-import { dot, type Matrix, transpose } from '../../core/matrix.js';
+import { type Matrix } from '../../core/matrix.js';
 import { randomSource } from '../../core/random.js';
 import type { Task } from '../../core/task.js';
-import { multiply } from '../../sparse/csr.js';
 import { rowProducts } from '../blocks.js';
-import { deviation, type Standard } from '../runs/figures.js';
-import { type Piece, toTrajectory } from '../runs/record.js';
+import { runsAgree, STRICT, untilSettled } from '../runs/accurate.js';
+import { FEWEST_STEPS } from '../runs/chosen.js';
+import type { Standard } from '../runs/figures.js';
+import { gaugeOf, integrands, isFar, OUT_OF_RANGE, priceOf } from '../runs/gauge.js';
+import { between, emptyPiece, type Piece, toTrajectory } from '../runs/record.js';
 import { type Course, frameTimes, type Trajectory } from '../runs/trajectory.js';
 import { ImplicitStepper } from '../stepping/implicit.js';
-import type { Stage } from '../stepping/stepper.js';
 import { evenSteps } from '../stepping/steps.js';
 import { shapeOf, stepController } from './controller.js';
 import { cycleOf, fewestSteps, type SampledLoop } from './loop.js';
@@ -28,17 +29,7 @@ export interface SampledEntrant extends SampledLoop, Conditions, Standard {
 /** `readings` has the latest sample's z at each of the times. */
 export type SampledTrajectory = Trajectory & { readonly readings: Matrix };
 
-/** Two levels must agree to this in what is promised to 1%, and to that in the rest. The finer errs by a third of it. */
-const STRICT = 0.009;
-const LOOSE = 0.15;
 const MOST_HALVINGS = 8;
-
-/** The fewest steps of a whole run, so that its plots are smooth. */
-const FEWEST_STEPS = 64;
-
-/** A linear run is rescaled when its squared norm is this far from 1. Any is given up at a norm of e^±OUT_OF_RANGE. */
-const FAR = 1e60;
-const OUT_OF_RANGE = 760;
 
 /** The error that corrections of a frozen factor may leave in a decay time. */
 const DRIFT = 1e-3;
@@ -52,19 +43,10 @@ function normalSource(seed: number): () => number {
   return () => Math.sqrt(-2 * Math.log((1 - random()) / 2)) * Math.cos(Math.PI * random());
 }
 
-/** ‖x‖² and xᵀQx at a stage. */
-function squaresOf({ dynamics, weight }: Course): (stage: Stage) => [number, number] {
-  const rows = 'F' in weight ? transpose(weight.F) : undefined;
-  return ({ state, EState }) => {
-    const square = dot(state, dynamics.norm === dynamics.E ? EState : multiply(dynamics.norm, state));
-    if (!('F' in weight))
-      return [square, weight === dynamics.norm ? square : Math.max(0, dot(state, multiply(weight, state)))];
-    const parts = rowProducts(rows!, { rows: state.length, cols: 1, data: state }).data;
-    return [square, dot(parts, parts)];
-  };
-}
-
-/** With so many time steps in a sample. `isOver` may end it after any sample. */
+/**
+ * With so many time steps in a sample. `isOver` may end it after any sample. Unlike the inputs that a `Recorder` reads,
+ * these jump, and only a run without noise or limits can be rescaled.
+ */
 async function record(
   course: Course,
   entrant: SampledEntrant,
@@ -76,34 +58,25 @@ async function record(
   const { plant, controller, prices, noise, limits: range } = entrant;
   const [h, cycle] = [controller.sampleTime, cycleOf(entrant)];
   const samples = Math.max(1, Math.ceil(until / h - 1e-9));
-  const [normal, squares] = [normalSource(noise?.seed ?? 0), squaresOf(course)];
+  const [normal, gauge] = [normalSource(noise?.seed ?? 0), gaugeOf(course, 1)];
   const limit = range && ((u: number, i: number) => Math.min(range.max[i], Math.max(range.min[i], u)));
   const stepper = new ImplicitStepper(dynamics, [undefined], DRIFT * Math.min(pace, 8 / until));
   const memory = new Float64Array(shapeOf(controller).order);
-  const piece: Piece = {
-    times: [],
-    logNorms: [],
-    inputs: [],
-    frames: [],
-    cost: 0,
-    weightedCost: 0,
-    logScale: 0,
-    step: 0,
-  };
+  const piece = emptyPiece(0);
   const [readings, stops]: number[][] = [[], frameTimes(course.frames, until)];
   const vector = (data: Float64Array): Matrix => ({ rows: data.length, cols: 1, data });
 
   stepper.start(0, dynamics.initial);
-  let last = squares(stepper.now);
+  let [last] = gauge(stepper.now);
   for (let j = 0; j < samples; j++) {
     const z = rowProducts(plant.C, vector(stepper.now.state)).data;
     noise?.sizes.forEach((size, i) => (z[i] += size * normal()));
     const u = Float64Array.from(stepController(controller, memory, j, z, limit));
-    const paid = u.reduce((sum, value, i) => sum + prices[i] * value * value, 0);
+    const paid = priceOf(u, prices);
     const factor = Math.exp(piece.logScale);
     const keep = (time: number): void => {
       piece.times.push(time);
-      piece.logNorms.push(piece.logScale + Math.log(last[0]) / 2);
+      piece.logNorms.push(piece.logScale + Math.log(last.square) / 2);
       for (const value of u) piece.inputs.push(factor * value);
       for (const value of z) readings.push(factor * value);
     };
@@ -118,37 +91,35 @@ async function record(
       keep(time);
       stepping.next();
       const { before, inner, now, quadrature } = stepper;
-      const stages = [last, squares(inner), (last = squares(now))];
+      const stages = [last, gauge(inner)[0], (last = gauge(now)[0])];
       [before, inner, now].forEach((stage, s) => {
-        // In logarithms, since on a long run the weight overflows while the state underflows.
-        const logWeight = 2 * (piece.logScale + rate * (time + stage.time - before.time));
-        const part = (k * quadrature[s]) / 2;
-        piece.cost += part * Math.exp(2 * piece.logScale + Math.log(stages[s][0] + paid));
-        piece.weightedCost += part * Math.exp(logWeight + Math.log(stages[s][1] + paid));
+        const logWeight = rate * (time + stage.time - before.time);
+        const { cost, weightedCost } = integrands(stages[s], paid, piece.logScale, logWeight);
+        piece.cost += k * quadrature[s] * cost;
+        piece.weightedCost += k * quadrature[s] * weightedCost;
       });
       piece.step = Math.max(piece.step, k);
       while (piece.frames.length < stops.length && (isLast || stops[piece.frames.length] <= time + k)) {
         const at = stops[piece.frames.length];
-        const ahead = Math.min(1, (at - time) / k);
-        const state = before.state.map((value, p) => factor * (value + ahead * (now.state[p] - value)));
+        const state = between(before.state, now.state, Math.max(0, 1 - (at - time) / k), factor);
         piece.frames.push({ time: at, state, inputs: u.map((value) => factor * value) });
       }
       if (isLast) keep(until);
       await task.checkpoint();
     }
     if (j % 16 === 0) task.progress(`Controller: simulation, ${dynamics.size} unknowns`, j / samples);
-    const logNorm = piece.logScale + Math.log(last[0]) / 2;
+    const logNorm = piece.logScale + Math.log(last.square) / 2;
     if (!(logNorm < OUT_OF_RANGE) || isOver?.((j + 1) * h, piece.cost)) break;
-    if (noise || range || last[0] === 0 || (last[0] < FAR && last[0] > 1 / FAR)) continue;
-    const shrink = 1 / Math.sqrt(last[0]);
+    if (noise || range || last.square === 0 || !isFar(last.square)) continue;
+    const shrink = 1 / Math.sqrt(last.square);
     stepper.rescale([shrink]);
     memory.forEach((value, i) => (memory[i] = value * shrink));
-    [piece.logScale, last] = [logNorm, squares(stepper.now)];
+    [piece.logScale, last] = [logNorm, gauge(stepper.now)[0]];
   }
   return { piece, readings };
 }
 
-/** Halves the steps until two results agree. The last is `rough` if the work ran out first. */
+/** `untilSettled`, from the fewest steps in a sample that will do. */
 async function settled<Result>(
   { until, pace }: Course,
   entrant: SampledEntrant,
@@ -156,16 +127,14 @@ async function settled<Result>(
   agree: (coarse: Result, fine: Result) => boolean,
 ): Promise<{ result: Result; rough: boolean }> {
   const samples = until / entrant.controller.sampleTime;
-  let steps = Math.max(fewestSteps(entrant, pace), Math.ceil(FEWEST_STEPS / samples));
+  const steps = Math.max(fewestSteps(entrant, pace), Math.ceil(FEWEST_STEPS / samples));
   const what = 'the number of time steps that this run needs';
   checkLimit(Math.ceil(2 * steps * samples), limits.timeSteps, what, 'simulation.until');
-  for (let halvings = 1, coarse = await runAt(steps); ; halvings++) {
-    const result = await runAt((steps *= 2));
-    const rough = !agree(coarse, result);
-    if (!rough || halvings === MOST_HALVINGS || 2 * steps * samples > limits.timeSteps)
-      return { result, rough };
-    coarse = result;
-  }
+  return untilSettled(
+    (level) => runAt(steps * 2 ** level),
+    agree,
+    (level) => level === MOST_HALVINGS || 2 * steps * 2 ** level * samples > limits.timeSteps,
+  );
 }
 
 export function sampledRun(
@@ -181,10 +150,7 @@ export function sampledRun(
     data.set(readings);
     return { ...trajectory, readings: { rows, cols, data } };
   };
-  return settled(course, entrant, runAt, (coarse, fine) => {
-    const { strict, largest } = deviation(coarse, fine, entrant);
-    return strict <= STRICT && largest <= LOOSE;
-  });
+  return settled(course, entrant, runAt, (coarse, fine) => runsAgree(coarse, fine, entrant));
 }
 
 /** The cost alone, of a linear loop that decays at `rate`. The run ends once it has nothing more to add. */
