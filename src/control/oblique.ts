@@ -1,13 +1,9 @@
 // The oblique-projection feedback u = −(VᵀB)⁻¹Vᵀ(A + λE)x, under which VᵀEx decays at exactly λ.
-import {
-  EigenvalueDecomposition,
-  inverse,
-  Matrix as SmallMatrix,
-  SingularValueDecomposition,
-} from 'ml-matrix';
-import { addScaled, type Matrix, transpose } from '../core/matrix.js';
+import { inverse, type Matrix as SmallMatrix, SingularValueDecomposition } from 'ml-matrix';
+import { addScaled, fromFunction, type Matrix, transpose } from '../core/matrix.js';
 import type { Task } from '../core/task.js';
 import { multiply } from '../sparse/csr.js';
+import { orthonormalise } from '../sparse/orthonormal.js';
 import { columnRange, fromSmall, rowProducts, toSmall } from './blocks.js';
 import type { Controller } from './controller.js';
 import type { Plant } from './plant.js';
@@ -19,19 +15,25 @@ const LEAST_COSINE = 1e-3;
 /** A cosine that is rounding, on any mesh. */
 const ROUNDING = 1e-9;
 
+/** A vector of length 1 that is this near the span of the others depends on them. */
+const DEPENDENT = 1e-6;
+
 function innerProducts(A: Matrix, B: Matrix): SmallMatrix {
   return toSmall(rowProducts(transpose(A), B));
 }
 
-/** F with FᵀGF = I for a Gram matrix G. A direction that G lacks gets a zero column. */
-function whitening(gram: SmallMatrix): SmallMatrix {
-  const scales = SmallMatrix.diag(gram.diag().map((entry) => (entry > 0 ? 1 / Math.sqrt(entry) : 0)));
-  const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(scales.mmul(gram).mmul(scales), {
-    assumeSymmetric: true,
-  });
-  return scales
-    .mmul(eigenvectorMatrix)
-    .mulRowVector(realEigenvalues.map((value) => (value > 1e-12 ? 1 / Math.sqrt(value) : 0)));
+/** The weights that make vectors with this Gram matrix orthonormal, unless they are dependent. */
+async function orthonormalWeights(G: SmallMatrix, task: Task): Promise<SmallMatrix | undefined> {
+  const algebra = {
+    epsilon: Number.EPSILON,
+    withoutBasis: (W: Matrix) => W,
+    gram: (W: Matrix) => rowProducts(transpose(W), rowProducts(fromSmall(G), W)),
+    combine: rowProducts,
+  };
+  const scales = G.diag().map((entry) => (entry > 0 ? 1 / Math.sqrt(entry) : 0));
+  const units = fromFunction(G.rows, G.rows, (i, j) => (i === j ? scales[i] : 0));
+  const weights = await orthonormalise(algebra, units, task, { floor: DEPENDENT });
+  return weights.cols === G.rows ? toSmall(weights) : undefined;
 }
 
 /**
@@ -39,11 +41,17 @@ function whitening(gram: SmallMatrix): SmallMatrix {
  * refined, so it is measured by its part along some more of the lowest modes.
  */
 async function leastCosine({ dynamics, B, distributed }: Plant, V: Matrix, task: Task): Promise<number> {
-  const whiteV = whitening(innerProducts(V, { ...V, data: multiply(dynamics.E, V.data, V.cols) }));
-  const coupling = whiteV.transpose().mmul(innerProducts(V, B));
-  const cosine = (gram: SmallMatrix): number =>
-    Math.min(...new SingularValueDecomposition(coupling.mmul(whitening(gram))).diagonal);
-  const whole = cosine(innerProducts(B, dynamics.solveE(B)));
+  const ofV = await orthonormalWeights(
+    innerProducts(V, { ...V, data: multiply(dynamics.E, V.data, V.cols) }),
+    task,
+  );
+  if (!ofV) return 0;
+  const coupling = ofV.transpose().mmul(innerProducts(V, B));
+  const cosine = async (gram: SmallMatrix): Promise<number> => {
+    const ofB = await orthonormalWeights(gram, task);
+    return ofB ? Math.min(...new SingularValueDecomposition(coupling.mmul(ofB)).diagonal) : 0;
+  };
+  const whole = await cosine(innerProducts(B, dynamics.solveE(B)));
   if (distributed || whole >= LEAST_COSINE || whole < ROUNDING) return whole;
   const count = Math.min(dynamics.size, 2 * B.cols + 8);
   const parts = innerProducts(columnRange((await lowestModes(dynamics, count, task)).vectors, 0, count), B);
