@@ -3,6 +3,7 @@ import { hostProduct } from '../../dense/host-product.js';
 import { locateTime } from '../../equations/varying/accuracy.js';
 import { rowProducts } from '../blocks.js';
 import type { Controller } from '../controller.js';
+import { intoPeriod } from '../time.js';
 
 /** A matrix as a function of time, linear between its samples. */
 export interface Schedule {
@@ -24,7 +25,7 @@ const MOST_EXPANDED = 2 ** 23;
 /** The samples on either side of a time, each with its weight. */
 export function weightsAt({ times, period }: Schedule, time: number): [number, number][] {
   if (times.length === 1) return [[0, 1]];
-  const wrapped = period > 0 ? time - period * Math.floor((time - times[0]) / period) : time;
+  const wrapped = period > 0 ? intoPeriod(time, times[0], period) : time;
   const { index, share } = locateTime(times, wrapped);
   return [
     [index, 1 - share],

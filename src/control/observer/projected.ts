@@ -9,7 +9,7 @@ import type { Remainder } from '../gain/reduced/basis.js';
 import { Projection } from '../gain/reduced/projection.js';
 import { residualsOf } from '../gain/reduced/residuals.js';
 import { FIRST_MODES, Space } from '../gain/reduced/space.js';
-import { irregularTimes, lengthOf } from '../time.js';
+import { intoPeriod, irregularTimes, lengthOf } from '../time.js';
 import { times } from './algebra.js';
 import type { Bases } from './balance.js';
 import { type Model, modelOf, scaledSensors, type SensedLq } from './model.js';
@@ -106,7 +106,7 @@ export class ProjectedModels {
     scaleColumns(seen.data, lengths);
     const [system, { time }] = [await projection.system(), lq.plant.dynamics];
     const inPeriod = (t: number): number =>
-      time.kind === 'periodic' ? t - time.length * Math.floor((t - time.start) / time.length) : 0;
+      time.kind === 'periodic' ? intoPeriod(t, time.start, time.length) : 0;
     return modelOf(lq, { ...system, A: (t) => system.A(inPeriod(t)) }, transpose(seen));
   }
 }
