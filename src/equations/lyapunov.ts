@@ -4,17 +4,8 @@ import type { Workspace } from '../dense/workspace.js';
 import { schurSolver, trialWeight } from './bartels-stewart.js';
 import { type Equation, uploadEquation } from './equation.js';
 import type { LinearSolver, Solve } from './newton.js';
-import {
-  type AlgebraicSolution,
-  finishInFloat64,
-  inGivenForm,
-  isConverged,
-  noticeDigits,
-  type StandardSolution,
-  standardSolution,
-} from './riccati.js';
+import { finishInFloat64, isConverged, type StandardSolution, standardSolution } from './riccati.js';
 import { isStable } from './stability.js';
-import { standardForm } from './standard-form.js';
 
 /** Past this condition number, rounding alone can make the equation singular. */
 const SINGULAR_CONDITION = 1e14;
@@ -60,14 +51,4 @@ export function solveStandardLyapunov(solve: Solve, standard: Equation<Matrix>):
       : undefined;
     return iterated ?? refine({ ...solve, fast: w }, await checkedSchurSolver(w, equation));
   });
-}
-
-/** Any Lyapunov equation, as far as float64 carries it. Like `solveRiccati`, it serves matrices that are approximations. */
-export async function solveLyapunov(solve: Solve, given: Equation<Matrix>): Promise<AlgebraicSolution> {
-  const form = await standardForm(solve.exact, given);
-  const found = await solveStandardLyapunov(solve, form.equation);
-  const solution = await inGivenForm(solve.exact, given, form, found);
-  if (!(solution.residual < 1e-3)) throw singular(given.discrete);
-  noticeDigits(solve, Math.max(found.error, solution.residual));
-  return solution;
 }

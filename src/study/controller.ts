@@ -36,7 +36,7 @@ function sensedPlant(level: Level, actuators: Actuators): SensedPlant {
 }
 
 /** The problem's noise and limits, with an entry for each channel. */
-export function conditionsOf({ simulation }: Setup, { B, C }: Pick<SensedPlant, 'B' | 'C'>): Conditions {
+function conditionsOf({ simulation }: Setup, { B, C }: Pick<SensedPlant, 'B' | 'C'>): Conditions {
   const each = (key: string, value: PerChannel, count: number, noun: string): readonly number[] => {
     if (typeof value === 'number') return Array(count).fill(value);
     if (value.length === count) return value;

@@ -29,7 +29,10 @@ function signatureOf({ plant: { dynamics }, weight, prices, rate }: Lq): Signatu
   const rest = new Float64Array(E.values.length);
   for (const term of terms) {
     const [at, sum] = [term.coefficient.at(), new Float64Array(size)];
-    irregularTimes(0, lengthOf(time), WHOLE_TIMES).forEach((when, j) => addScaled(sum, 1 + j, at(when)));
+    const steady = term.coefficient.varies ? undefined : at(0);
+    irregularTimes(0, lengthOf(time), WHOLE_TIMES).forEach((when, j) =>
+      addScaled(sum, 1 + j, steady ?? at(when)),
+    );
     addTerm(E, term, sum, rest);
   }
   const weighed =

@@ -62,7 +62,7 @@ export class Study {
   private readonly meshes: Mesh[];
   private readonly levels = new Map<number, Level>();
   private readonly designs = new Map<Installation, Promise<StudiedGain>>();
-  /** The step of the latest gain that has one. */
+  /** The shortest step of any gain so far. */
   riccatiStep?: number;
 
   constructor(
