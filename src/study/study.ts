@@ -1,6 +1,6 @@
 import type { Loop } from '../control/controller.js';
 import { type Decay, decayOf } from '../control/decay/decay.js';
-import { type Design, designGain, stepsFor } from '../control/gain/design.js';
+import { type Design, designGain, type GainRequest, stepsFor } from '../control/gain/design.js';
 import { type GainSettings, planGain } from '../control/gain/plan.js';
 import { gainController } from '../control/gain/schedule.js';
 import { obliqueController } from '../control/oblique.js';
@@ -62,6 +62,8 @@ export class Study {
   private readonly meshes: Mesh[];
   private readonly levels = new Map<number, Level>();
   private readonly designs = new Map<Installation, Promise<StudiedGain>>();
+  /** The unrefined level, where only trials of steps use it, so that its notices are not the result's. */
+  private guide?: Promise<Level>;
   /** The shortest step of any gain so far. */
   riccatiStep?: number;
 
@@ -164,9 +166,9 @@ export class Study {
     return levels.get(refinements)!;
   }
 
-  async lq(level: Level, actuators: Actuators): Promise<Lq> {
+  async lq(level: Level, actuators: Actuators, task = this.task): Promise<Lq> {
     const { plant, prices } = level.install(actuators);
-    return { plant, prices, weight: await level.weight(this.task), rate: await this.rate() };
+    return { plant, prices, weight: await level.weight(task), rate: await this.rate() };
   }
 
   async oblique(level: Level, actuators: Actuators): Promise<Candidate> {
@@ -187,12 +189,12 @@ export class Study {
 
   /** The problem on its own mesh, unless that is too coarse for it, and so no guide to a finer one. */
   private async coarseLq(actuators: Actuators): Promise<Lq | undefined> {
-    const { setup, meshes, task } = this;
+    const quiet = this.task.withoutNotices();
     try {
-      const level = this.levels.get(0) ?? (await Level.create(setup, meshes[0], 0, task.withoutNotices()));
-      const { plant, prices } = level.install(actuators);
+      const level =
+        this.levels.get(0) ?? (await (this.guide ??= Level.create(this.setup, this.meshes[0], 0, quiet)));
       if (level.dynamics.size < GUIDING_MESH || level.discretisation?.notices.length) return undefined;
-      return { plant, prices, weight: await level.weight(task.withoutNotices()), rate: await this.rate() };
+      return await this.lq(level, actuators, quiet);
     } catch (error) {
       if (hasCode(error, 'bad-input')) return undefined;
       throw error;
@@ -200,7 +202,7 @@ export class Study {
   }
 
   /** The verified gain of any equation of this problem, at the problem's steps. */
-  async solve(lq: Lq, task = this.task, coarse?: Lq): Promise<Design> {
+  async solve(lq: Lq, task = this.task, coarse?: GainRequest['coarse']): Promise<Design> {
     const { setup, meshes } = this;
     const { step = setup.paperScale ? PAPER_DEFAULTS.riccatiStep : undefined } = setup.riccati;
     const request = { coarse, pace: await this.pace(), step, obeyed: setup.riccati.step !== undefined };
@@ -214,8 +216,8 @@ export class Study {
   private async design(level: Level, actuators: Actuators): Promise<StudiedGain> {
     const { setup, task } = this;
     const lq = await this.lq(level, actuators);
-    const coarse = level.refine > 0 && level.dynamics.A.varies ? await this.coarseLq(actuators) : undefined;
-    const design = await this.solve(lq, this.task, coarse);
+    const coarse = level.refine > 0 ? () => this.coarseLq(actuators) : undefined;
+    const design = await this.solve(lq, task, coarse);
     if (design.step) this.riccatiStep = Math.min(design.step, this.riccatiStep ?? Infinity);
     const { gains, optimalCost } = design;
     const peak = (await worstPeak(lq, gains, await this.pace(), SUSPECT_PEAK, task)) ?? 0;

@@ -47,7 +47,7 @@ export interface GainRequest {
   readonly step?: number;
   readonly obeyed: boolean;
   /** The same problem on a coarser mesh, which then serves for the trials of steps. */
-  readonly coarse?: Lq;
+  readonly coarse?: () => Promise<Lq | undefined>;
 }
 
 /** A default step is not worth its time beyond this many. */
@@ -116,9 +116,7 @@ export async function designGain(
   let trials: Promise<StepVerdict> | undefined;
   const judge = (): Promise<StepVerdict> =>
     (trials ??= unlessBreakdown(
-      request.coarse
-        ? neededSteps({ ...asked, lq: request.coarse }, isTried, task)
-        : Promise.resolve(undefined),
+      Promise.resolve(request.coarse?.()).then((lq) => lq && neededSteps({ ...asked, lq }, isTried, task)),
     )
       .then((verdict) => verdict ?? neededSteps(asked, isTried, task))
       .catch(blameActuators(false)));
