@@ -72,7 +72,7 @@ async function spanned(w: Workspace, request: SpaceRequest): Promise<Space> {
   const { A, size, time } = dynamics;
   const count = await modeCount(request, w.task);
   const space = new Space(w, lq);
-  await space.seed(pace);
+  await space.seed(pace, STAGE, lowestModes);
   await space.addModes(count);
   const { vectors } = await lowestModes(dynamics, count, w.task);
   const lowest = columnRange(vectors, 0, Math.min(FIRST_MODES, size));

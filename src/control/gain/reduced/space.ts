@@ -43,7 +43,7 @@ export class Space {
   }
 
   /** The lowest modes, E⁻¹B and x₀, and two powers of F⁻¹E and of F⁻ᵀE on those two. */
-  async seed(pace: number, stage = 'Reducing'): Promise<void> {
+  async seed(pace: number, stage = 'Reducing', modesOf = roughModes): Promise<void> {
     const report = (fraction: number): void => this.task.progress(`${stage}: first space`, fraction);
     report(0);
     const { plant, weight, rate } = this.lq;
@@ -52,7 +52,7 @@ export class Space {
     const { E, initial, size, bounds, A } = dynamics;
     await this.task.checkpoint();
     const count = Math.max(FIRST_MODES, 'F' in weight ? weight.F.cols : 0);
-    const { values, vectors } = await ('F' in weight ? lowestModes : roughModes)(dynamics, count, this.task);
+    const { values, vectors } = await ('F' in weight ? lowestModes : modesOf)(dynamics, count, this.task);
     const modes = columnRange(vectors, 0, Math.min(count, size));
     this.diffusive = values[Math.min(1, size - 1)];
     this.shift = Math.max(
