@@ -1,9 +1,8 @@
 // The decay rate of a loop whose transition is at hand as a matrix.
-import { EigenvalueDecomposition } from 'ml-matrix';
 import { type Matrix, norm, scaled } from '../../core/matrix.js';
 import { randomSource } from '../../core/random.js';
 import type { Task } from '../../core/task.js';
-import { toSmall } from '../blocks.js';
+import { eigenvalues } from '../../equations/schur.js';
 import type { Measurement } from './halving.js';
 import { MOST_HUMP, product, type Scaled } from './powers.js';
 
@@ -55,9 +54,8 @@ async function bySquaring(
   return { log, hasHump: logs.some((value, k) => value - 2 ** k * log > Math.log(MOST_HUMP)) };
 }
 
-function byEigenvalues(matrix: Matrix): number {
-  const { realEigenvalues: re, imaginaryEigenvalues: im } = new EigenvalueDecomposition(toSmall(matrix));
-  return Math.log(Math.max(...re.map((value, i) => Math.hypot(value, im[i]))));
+async function byEigenvalues(matrix: Matrix, task: Task): Promise<number> {
+  return Math.log(Math.max(...(await eigenvalues(matrix, task)).map(({ re, im }) => Math.hypot(re, im))));
 }
 
 /**
@@ -87,7 +85,5 @@ export async function rateOf(
   const jittered = { ...unit, data: unit.data.map((value) => value * (1 + JITTER * random())) };
   const squared = measured(log, (await bySquaring(jittered, squarings, task)).log, OF_SQUARING);
   if (squared.converged) return squared;
-  const first = byEigenvalues(unit);
-  await task.checkpoint();
-  return measured(first, byEigenvalues(jittered), OF_ANY);
+  return measured(await byEigenvalues(unit, task), await byEigenvalues(jittered, task), OF_ANY);
 }
