@@ -1,6 +1,7 @@
 import { CholeskyDecomposition, inverse } from 'ml-matrix';
 import { badInput } from '../core/errors.js';
 import { addScaled, identity, type Matrix, norm, toRows, transpose, zeros } from '../core/matrix.js';
+import { short } from '../core/wording.js';
 import { type SystemWithGain, thinProduct } from '../equations/varying/points.js';
 import { denseMatrix, type MatrixInput, squareMatrix, symmetricMatrix } from './matrices.js';
 
@@ -36,7 +37,7 @@ function overTime<Value>(
     const constant = check(name, input);
     return () => constant;
   }
-  return remembered((time) => check(`${name}(${Number(time.toPrecision(6))})`, input(time)));
+  return remembered((time) => check(`${name}(${short(time)})`, input(time)));
 }
 
 /** The same function, which is not called twice in a row for one time. */

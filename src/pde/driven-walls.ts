@@ -1,5 +1,6 @@
 // Inputs that set the value on a Dirichlet wall. Its nodes are no unknowns, so their columns of A and M are
 // assembled apart, on a space that has only the cells along the wall.
+import { addTerm } from '../control/operator.js';
 import type { Coefficient } from '../control/plant.js';
 import type { Time } from '../control/time.js';
 import { addScaled } from '../core/matrix.js';
@@ -39,20 +40,9 @@ function meanOverTime(coefficient: Coefficient, time: Time, size: number): Float
   return mean;
 }
 
-function meanOperator(
-  { rows, rowStart, columns }: Pattern,
-  { stiffness, terms }: Operator,
-  time: Time,
-): Float64Array {
+function meanOperator(pattern: Pattern, { stiffness, terms }: Operator, time: Time): Float64Array {
   const A = stiffness.map((value) => -value);
-  for (const { kind, values, coefficient } of terms) {
-    const c = meanOverTime(coefficient, time, rows);
-    for (let i = 0; i < rows; i++) {
-      for (let p = rowStart[i]; p < rowStart[i + 1]; p++) {
-        A[p] += values[p] * (kind === 'growth' ? (c[i] + c[columns[p]]) / 2 : c[i]);
-      }
-    }
-  }
+  for (const term of terms) addTerm(pattern, term, meanOverTime(term.coefficient, time, pattern.rows), A);
   return A;
 }
 

@@ -1,12 +1,9 @@
 // Places and groups of a mesh, as messages show them.
+import { short } from '../core/wording.js';
 import type { Box } from '../fem/placement.js';
 
 const LONGEST_NAME = 40;
 const LONGEST_LIST = 140;
-
-function short(value: number): number {
-  return Number(value.toPrecision(6));
-}
 
 export function formatPoint(point: readonly number[]): string {
   return `(${point.map(short).join(', ')})`;

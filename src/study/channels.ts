@@ -1,16 +1,14 @@
 import type { SampledController } from '../control/sampled/controller.js';
 import type { Site } from '../pde/discretisation.js';
+import { formatPoint } from '../pde/wording.js';
 import type { Level } from './level.js';
 import type { Actuators } from './study.js';
 
-const point = (coordinates: readonly number[]): string =>
-  `(${coordinates.map((value) => Number(value.toPrecision(6))).join(', ')})`;
-
 function nameOf(site: Site, index: number): string {
   if ('group' in site) return site.group.name;
-  if ('point' in site) return `point ${point(site.point)}`;
+  if ('point' in site) return `point ${formatPoint(site.point)}`;
   return 'box' in site
-    ? `box ${point(site.box.from)} to ${point(site.box.to)}`
+    ? `box ${formatPoint(site.box.from)} to ${formatPoint(site.box.to)}`
     : `shape of input ${index + 1}`;
 }
 

@@ -10,6 +10,7 @@ import type { SensedPlant } from '../control/sampled/loop.js';
 import { type Conditions, sampledCost, sampledRun } from '../control/sampled/run.js';
 import { badInput, hasCode, isBreakdown } from '../core/errors.js';
 import { checkLimit, limits } from '../core/limits.js';
+import { counted } from '../core/wording.js';
 import { channelsOf } from './channels.js';
 import { plannedFrames, type RunPlan, toRun } from './evaluate.js';
 import type { Level } from './level.js';
@@ -17,8 +18,6 @@ import { noticesOf } from './notices.js';
 import type { Run } from './run.js';
 import type { PerChannel, Setup } from './setup.js';
 import type { Actuators, Candidate, Study } from './study.js';
-
-const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 export function hasSensors({ source }: Setup): boolean {
   return ('pde' in source ? source.pde.sensors : source.matrices.C) !== undefined;

@@ -3,6 +3,7 @@ import type { Decay } from '../control/decay/decay.js';
 import { formatRate, reachesRate } from '../control/rate.js';
 import type { CheckedRun } from '../control/runs/checked.js';
 import { formatError } from '../control/tolerances.js';
+import { counted, short } from '../core/wording.js';
 import type { Installation, Level } from './level.js';
 import type { Run } from './run.js';
 import type { Candidate } from './study.js';
@@ -16,10 +17,9 @@ function nameOf(
 ): string {
   const mesh = refine > 0 ? ` at refinement ${refine}` : '';
   if (!installation) return `the free system${mesh}`;
-  const count = installation.prices.length;
   const kind =
     feedback === 'controller' ? feedback : `${feedback === 'riccati' ? 'Riccati' : 'oblique'} feedback`;
-  return `the ${kind} with ${count} actuator${count === 1 ? '' : 's'}${mesh}`;
+  return `the ${kind} with ${counted(installation.prices.length, 'actuator')}${mesh}`;
 }
 
 /** Of a gain under which the state, or the worst one, grows so many times. */
@@ -89,7 +89,7 @@ export function noticesOf(
   if (run.feedback !== 'riccati') return notices;
   if (run.rate !== null && candidate.riccati?.level !== level && !reachesRate(run.rate, asked)) {
     notices.push(
-      `The gain's mesh is too coarse for ${name}: the rate is ${formatRate(run.rate)}, short of the ${Number(asked.toPrecision(6))} asked for. Run with --gain-mesh fine.`,
+      `The gain's mesh is too coarse for ${name}: the rate is ${formatRate(run.rate)}, short of the ${short(asked)} asked for. Run with --gain-mesh fine.`,
     );
   }
   if (growth > SUSPECT_PEAK && !candidate.riccati?.design?.isFaint)

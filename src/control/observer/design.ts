@@ -2,6 +2,7 @@
 // plant does what the model foretells.
 import { badInput, isBreakdown, RiccatiError } from '../../core/errors.js';
 import type { Task } from '../../core/task.js';
+import { short } from '../../core/wording.js';
 import type { BackendInfo } from '../../dense/backend.js';
 import { onBackend } from '../../dense/choice.js';
 import { noIterations, type Solve } from '../../equations/newton.js';
@@ -138,7 +139,7 @@ export async function designObserver(
     const advised =
       time.kind === 'periodic' ? `the period over ${Math.round(lengthOf(time) / suited)}` : suited;
     throw badInput(
-      `${Number(request.sample!.toPrecision(6))} is too long for a controller to reach the rate: use ${advised}, or remove it`,
+      `${short(request.sample!)} is too long for a controller to reach the rate: use ${advised}, or remove it`,
       'controller.sample',
     );
   }

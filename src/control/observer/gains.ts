@@ -1,6 +1,7 @@
 // The gain of the sampled model, and the observer's gain, which is the gain of its dual.
 import { isBreakdown, RiccatiError } from '../../core/errors.js';
 import { identity, type Matrix, norm, scaled, transpose } from '../../core/matrix.js';
+import { short } from '../../core/wording.js';
 import type { Solve } from '../../equations/newton.js';
 import { periodicDiscrete } from '../../equations/varying/discrete.js';
 import { rateOf } from '../decay/transition.js';
@@ -26,20 +27,20 @@ export interface Gains {
   readonly strain: { readonly inputs: number; readonly sensors: number };
 }
 
-const counted = (count: number, noun: string): string =>
+const these = (count: number, noun: string): string =>
   count === 1 ? `this ${noun}` : `these ${count} ${noun}s`;
 
 export function outOfReach({ model }: SampledModel, { rate }: Aims): RiccatiError {
   return new RiccatiError(
     'not-stabilizable',
-    `${counted(model.B.cols, 'actuator')} cannot stabilise the system at rate ${Number(rate.toPrecision(6))}, since a slower mode is out of reach, or nearly so: add actuators, move them off the lines of symmetry, or lower riccati.rate`,
+    `${these(model.B.cols, 'actuator')} cannot stabilise the system at rate ${short(rate)}, since a slower mode is out of reach, or nearly so: add actuators, move them off the lines of symmetry, or lower riccati.rate`,
   );
 }
 
 export function outOfSight({ model }: SampledModel, { observerRate }: Aims): RiccatiError {
   return new RiccatiError(
     'not-detectable',
-    `${counted(model.C.rows, 'sensor')} cannot see, or can barely see, a mode that is slower than the rate ${Number(observerRate.toPrecision(6))}: add sensors, move them off the lines of symmetry, or ask for a lower rate`,
+    `${these(model.C.rows, 'sensor')} cannot see, or can barely see, a mode that is slower than the rate ${short(observerRate)}: add sensors, move them off the lines of symmetry, or ask for a lower rate`,
   );
 }
 

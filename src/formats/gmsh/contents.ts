@@ -1,4 +1,5 @@
 import { checkLimit, limits } from '../../core/limits.js';
+import { NumberList } from '../matrices/text.js';
 import type { Cursor, Numbers } from './cursor.js';
 import { elementTypes, refusal, type ElementType } from './element-types.js';
 
@@ -8,35 +9,16 @@ import { elementTypes, refusal, type ElementType } from './element-types.js';
  */
 const MOST_LISTED_NODES = 16 * limits.nodes;
 
-/** Numbers that take memory as they are read, so that no count in a file decides an allocation. */
-export class NumberList {
-  length = 0;
-  private data = new Float64Array(16);
-
-  push(value: number): void {
-    if (this.length === this.data.length) {
-      const larger = new Float64Array(2 * this.length);
-      larger.set(this.data);
-      this.data = larger;
-    }
-    this.data[this.length++] = value;
-  }
-
-  values(): Float64Array {
-    return this.data.subarray(0, this.length);
-  }
-}
-
 /** The elements of one dimension, as the file has them. */
 export class Elements {
-  readonly tags = new NumberList();
+  readonly tags = new NumberList('the mesh');
   /** The byte at which each starts. */
-  readonly positions = new NumberList();
+  readonly positions = new NumberList('the mesh');
   /** The physical group in version 2.2, and the entity in 4.1. */
-  readonly owners = new NumberList();
-  readonly cornerCounts = new NumberList();
+  readonly owners = new NumberList('the mesh');
+  readonly cornerCounts = new NumberList('the mesh');
   /** The node tags of all the corners, element after element. */
-  readonly corners = new NumberList();
+  readonly corners = new NumberList('the mesh');
   higherOrder = false;
   /** The names of the physical groups, by tag. */
   readonly groupNames = new Map<number, string>();
@@ -46,9 +28,9 @@ export class Elements {
 
 /** What the sections of either version say, in the file's own tags. */
 export class Contents {
-  readonly nodeTags = new NumberList();
+  readonly nodeTags = new NumberList('the mesh');
   /** x, y and z of each node. */
-  readonly coordinates = new NumberList();
+  readonly coordinates = new NumberList('the mesh');
   /** By dimension, from 0. */
   readonly elements = Array.from({ length: 4 }, () => new Elements());
   /** The highest dimension among the model's entities, meshed or not. Version 2.2 does not list them. */

@@ -26,8 +26,6 @@ import { npyChunks, openNpy } from './npy.js';
 import { npzChunks, npzEntries } from './npz.js';
 import { sciPySparse } from './scipy-sparse.js';
 
-export type { FileMatrix };
-
 const TEXT_EXTENSIONS = ['.mtx', '.csv', '.tsv', '.txt'];
 
 const listers: Record<string, (bytes: Uint8Array, name: string) => Entry[]> = {

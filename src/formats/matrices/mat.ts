@@ -8,8 +8,6 @@ import { level4Entries } from './mat4.js';
 import { HEADER_BYTES } from './mat5-elements.js';
 import { level5Entries } from './mat5.js';
 
-export type { MatValue };
-
 const LEVEL_5 = 0x0100;
 const HDF5 = 0x0200;
 

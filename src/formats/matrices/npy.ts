@@ -6,8 +6,6 @@ import { type ArraySource, numberChunks } from './array-source.js';
 import { Cursor, damaged, fromColumnMajor, isNumberType, startsWith } from './binary.js';
 import { type NdArray, type OtherKind, quote, sizeOf } from './entry.js';
 
-export type { NdArray };
-
 const MAGIC = '\x93NUMPY';
 /** The magic string, the version and the length of the header fit in this many bytes. */
 const PREAMBLE = 12;

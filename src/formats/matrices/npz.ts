@@ -7,8 +7,6 @@ import { npyChunks, openNpy } from './npy.js';
 import { zipChunks } from './zip-writer.js';
 import { readZip } from './zip.js';
 
-export type { NdArray };
-
 export type NpzEntry = ReturnType<typeof openNpy> & { path: [string] };
 
 /** The arrays of an archive, not yet decoded. */

@@ -48,7 +48,7 @@ export function* formatNumbers(values: Float64Array, separator: string): Generat
   }
 }
 
-/** Numbers whose count is not known beforehand. */
+/** Numbers that take memory as they are read, so that no count in a file decides an allocation. */
 export class NumberList {
   length = 0;
   private data = new Float64Array(64);
@@ -63,6 +63,11 @@ export class NumberList {
       this.data = grown;
     }
     this.data[this.length++] = value;
+  }
+
+  /** A view, until the next `push`. */
+  values(): Float64Array {
+    return this.data.subarray(0, this.length);
   }
 
   slice(start = 0, end = this.length): Float64Array {
