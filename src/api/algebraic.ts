@@ -104,7 +104,7 @@ async function checkedEquation(
   const n = A.rows;
   const cure = kind.discrete
     ? 'reduce the model first'
-    : 'for a sparse model, use the low-rank solver (--low-rank)';
+    : 'for a sparse model, use careLowRank or lyapLowRank (--low-rank)';
   checkDenseMemory(n, cpuBackend(), true, cure);
   const because = `A is ${n}×${n}`;
   return {

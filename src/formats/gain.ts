@@ -89,7 +89,7 @@ export function gainChunks(gain: Gain, { format = 'npz', compact = false }: Gain
   checkLimit(
     entriesOf(arrays),
     GAIN_LIMITS.entries,
-    'the count of numbers in the gain file (a larger --tolerance or a lower --refine makes it smaller)',
+    'the count of numbers in the gain file (a larger tolerance or a lower refine makes it smaller)',
   );
   const filled = Object.entries(arrays).filter(([, { shape }]) => sizeOf(shape) > 0);
   return (format === 'mat' ? matChunks : npzChunks)(Object.fromEntries(filled));

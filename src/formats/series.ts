@@ -27,7 +27,8 @@ export function* seriesLines({ details: { times, norms, inputs, readings } }: Ru
  * `z1,z2,…`. An overflow is an empty cell.
  */
 export function seriesCsv(run: Run): string {
-  const what = "the length so far of the run's CSV as one string (--out writes a file of any length)";
+  const what =
+    "the length so far of the run's CSV as one string (the command's --out writes a file of any length)";
   let text = '';
   for (const line of seriesLines(run)) {
     if (text.length + line.length > LONGEST_TEXT) checkLimit(text.length + line.length, LONGEST_TEXT, what);

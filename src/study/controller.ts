@@ -14,7 +14,7 @@ import { counted } from '../core/wording.js';
 import { channelsOf } from './channels.js';
 import { plannedFrames, type RunPlan, toRun } from './evaluate.js';
 import type { Level } from './level.js';
-import { noticesOf } from './notices.js';
+import { noticesOf, USE_FINE_MESH } from './notices.js';
 import type { Run } from './run.js';
 import type { PerChannel, Setup } from './setup.js';
 import type { Actuators, Candidate, Study } from './study.js';
@@ -136,7 +136,7 @@ export class Controllers {
       );
     if (design && decay && !isOwn && !reachesRate(decay.rate, course.rate))
       task.notice(
-        `The controller's mesh is too coarse for refinement ${level.refine}: the rate is ${formatRate(decay.rate)}, short of the ${formatRate(course.rate)} asked for. Run with --gain-mesh fine.`,
+        `The controller's mesh is too coarse for refinement ${level.refine}: the rate is ${formatRate(decay.rate)}, short of the ${formatRate(course.rate)} asked for. ${USE_FINE_MESH}`,
       );
     return result;
   }

@@ -86,7 +86,7 @@ function frameCount({ frames, fitFrames }: RunPlan, values: number, task: Task):
   checkLimit(
     kept * values,
     limits.frameValues,
-    'the number of values in all frames (a lower --frames makes it smaller)',
+    'the number of values in all frames (asking for fewer frames makes it smaller)',
   );
   if (kept < frames)
     task.notice(`On a mesh this large, each run keeps ${kept} states in place of ${frames}.`);

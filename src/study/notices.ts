@@ -11,6 +11,8 @@ import type { Candidate } from './study.js';
 /** A peak this many times the initial norm means that the gain acts through a coupling that the mesh may have made. */
 export const SUSPECT_PEAK = 1e3;
 
+export const USE_FINE_MESH = 'Set gainMesh to fine (--gain-mesh fine).';
+
 function nameOf(
   { feedback, installation }: Pick<Candidate, 'feedback' | 'installation'>,
   { refine }: Level,
@@ -89,7 +91,7 @@ export function noticesOf(
   if (run.feedback !== 'riccati') return notices;
   if (run.rate !== null && candidate.riccati?.level !== level && !reachesRate(run.rate, asked)) {
     notices.push(
-      `The gain's mesh is too coarse for ${name}: the rate is ${formatRate(run.rate)}, short of the ${short(asked)} asked for. Run with --gain-mesh fine.`,
+      `The gain's mesh is too coarse for ${name}: the rate is ${formatRate(run.rate)}, short of the ${short(asked)} asked for. ${USE_FINE_MESH}`,
     );
   }
   if (growth > SUSPECT_PEAK && !candidate.riccati?.design?.isFaint)

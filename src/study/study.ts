@@ -263,7 +263,7 @@ export class Study {
         size === gain.nodes.rows
           ? 'its nodes or cells differ'
           : `it has ${gain.nodes.rows} unknowns, and this mesh has ${size}`;
-      throw refuse(`it is for another mesh or boundary condition, or for a higher --refine (${sizes})`);
+      throw refuse(`it is for another mesh or boundary condition, or for a higher refine (${sizes})`);
     }
     const lq = await this.lq(own, actuators);
     const reason = mismatch(gain, lq, until);

@@ -107,7 +107,7 @@ export async function designGain(
       if (!isBreakdown(error)) throw error;
       const evidence =
         isProjected && dynamics.size <= DENSE_LIMIT
-          ? 'the projected Riccati equation has no stabilising solution; --solver dense may yet find a huge gain'
+          ? 'the projected Riccati equation has no stabilising solution; the dense solver (--solver dense) may yet find a huge gain'
           : 'the Riccati equation has no stabilising solution';
       throw notStabilizable(lq, `a mode is out of reach, or nearly so, and ${evidence}`);
     };

@@ -37,7 +37,7 @@ const MOST_DENSE = 600;
 
 const MOST_GAIN_BYTES = 2 ** 32;
 
-export const USE_REDUCED = 'use --solver reduced';
+export const USE_REDUCED = 'set solver to reduced (--solver reduced)';
 
 /** Whether the dense solve keeps N×N matrices on the CPU, whichever backend runs it. */
 export function needsFloat64({ times, periodic }: Sizes, method: Method): boolean {
@@ -76,7 +76,8 @@ export function gainWork(sizes: Sizes, settings: GainSettings): Work | undefined
 /** Refuses at once what cannot fit. */
 export async function planGain(sizes: Sizes, settings: GainSettings): Promise<void> {
   const { unknowns, actuators, modes, times } = sizes;
-  const coarser = 'compute the gain on a coarser mesh (a lower --refine, or --gain-mesh coarse)';
+  const coarser =
+    'compute the gain on a coarser mesh with a lower refine, or with gainMesh coarse (--gain-mesh coarse)';
   const where = `on ${unknowns.toLocaleString('en-US')} unknowns`;
   const checkGainBytes = (what: string, bytes: number): void => {
     if (bytes > MOST_GAIN_BYTES) throw tooLarge(what, bytes, 'the limit of 4 GB', 'lengthen riccati.step');

@@ -68,7 +68,7 @@ export async function solveDensely({ A, E }: SparseEquation, terms: Terms): Prom
   if (!(missed <= FACTOR_ERROR * size)) {
     throw new RiccatiError(
       'not-converged',
-      'the low-rank iteration failed, and rounding leaves the dense X too far from semidefinite for a factor Z: use the dense solver (without --low-rank)',
+      'the low-rank iteration failed, and rounding leaves the dense X too far from semidefinite for a factor Z: use the dense solver, care or lyap (without --low-rank)',
     );
   }
   return checkedCandidate(terms, Z, B.cols > 0 ? w.upload(K).T : B);

@@ -35,7 +35,7 @@ export function unstableA(mode: Place): RiccatiError {
   }
   return new RiccatiError(
     'no-stabilizing-solution',
-    `A is not stable (it has the pole ${describe(mode)}), and X = ZZᵀ needs a stable A: use the dense solver (without --low-rank)`,
+    `A is not stable (it has the pole ${describe(mode)}), and X = ZZᵀ needs a stable A: use the dense solver, lyap (without --low-rank)`,
   );
 }
 
