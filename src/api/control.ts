@@ -1,5 +1,5 @@
 import type { GainReport } from '../control/gain/design.js';
-import type { Solver } from '../control/gain/plan.js';
+import type { GainSolver } from '../control/gain/plan.js';
 import type { SampledController } from '../control/sampled/controller.js';
 import { badInput, RiccatiError } from '../core/errors.js';
 import { checkController } from '../formats/controller.js';
@@ -18,7 +18,7 @@ import { cpuInfo } from '../dense/wasm/backend.js';
 /** How a Riccati gain is computed. */
 export interface GainOptions extends SolveOptions {
   /** By default it follows from the size and the backend. */
-  readonly solver?: Solver | 'auto';
+  readonly solver?: GainSolver | 'auto';
   /** The relative error of the gain that the reduced solver aims for. Default: 3e-5. */
   readonly tolerance?: number;
   /** In place of the problem's actuators: this many evenly placed boxes. */

@@ -1,6 +1,6 @@
 import type { Loop } from '../control/controller.js';
 import { type Decay, decayOf } from '../control/decay/decay.js';
-import { type Design, designGain, type GainRequest, stepsFor } from '../control/gain/design.js';
+import { type GainDesign, designGain, type GainRequest, stepsFor } from '../control/gain/design.js';
 import { type GainSettings, planGain } from '../control/gain/plan.js';
 import { gainController } from '../control/gain/schedule.js';
 import { obliqueController } from '../control/oblique.js';
@@ -27,7 +27,7 @@ import { type Gain, gainsOf, toGain } from './stored-gain.js';
 /** Which actuators: a placement, or for a plant of matrices nothing, since it has those of its B. */
 export type Actuators = Placement | undefined;
 
-export interface StudiedGain extends Design {
+export interface StudiedGain extends GainDesign {
   readonly gain: Gain;
   /** Whether a notice has said that it acts through a faint coupling. */
   readonly isFaint: boolean;
@@ -202,7 +202,7 @@ export class Study {
   }
 
   /** The verified gain of any equation of this problem, at the problem's steps. */
-  async solve(lq: Lq, task = this.task, coarse?: GainRequest['coarse']): Promise<Design> {
+  async solve(lq: Lq, task = this.task, coarse?: GainRequest['coarse']): Promise<GainDesign> {
     const { setup, meshes } = this;
     const { step = setup.paperScale ? PAPER_DEFAULTS.riccatiStep : undefined } = setup.riccati;
     const request = { coarse, pace: await this.pace(), step, obeyed: setup.riccati.step !== undefined };

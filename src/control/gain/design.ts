@@ -11,7 +11,7 @@ import { formatRate, reachesRate } from '../rate.js';
 import { lengthOf } from '../time.js';
 import { formatError, roundedDown, RUINED, SPOILED } from '../tolerances.js';
 import { type Equation, gridOf } from './in-time.js';
-import { type GainSettings, gainWork, planGain, type Solver, solverFor } from './plan.js';
+import { type GainSettings, gainWork, planGain, type GainSolver, solverFor } from './plan.js';
 import type { Reduction } from './reduced/index.js';
 import { gainController, type Gains } from './schedule.js';
 import { sizesOf, type SolvedGain, solveGain } from './solve.js';
@@ -19,7 +19,7 @@ import { looksResolved, neededSteps, seesCoefficients, type StepVerdict } from '
 
 /** How a gain was computed. `basisSize` and `errorEstimate` come with the reduced solver. */
 export interface GainReport extends Partial<Reduction> {
-  readonly solver: Solver;
+  readonly solver: GainSolver;
   readonly method: Method;
   readonly backend: BackendInfo;
   readonly unknowns: number;
@@ -29,7 +29,7 @@ export interface GainReport extends Partial<Reduction> {
   readonly history: readonly number[];
 }
 
-export interface Design {
+export interface GainDesign {
   readonly gains: Gains;
   /** Where the given step ruins the optimal cost, this is that of a step that does not. */
   readonly optimalCost: number;
@@ -88,7 +88,7 @@ export async function designGain(
   request: GainRequest,
   settings: GainSettings,
   task: Task,
-): Promise<Design> {
+): Promise<GainDesign> {
   const { dynamics, B } = lq.plant;
   const { pace, step, obeyed } = request;
   const length = lengthOf(dynamics.time);

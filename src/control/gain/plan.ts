@@ -12,12 +12,12 @@ import { algebraicWork, sweepWork } from '../../equations/work.js';
 import { expectedBasisSize } from './reduced/index.js';
 
 /** `dense` solves the N×N equation; `reduced` solves it in a subspace that grows until the gain is accurate. */
-export type Solver = 'dense' | 'reduced';
+export type GainSolver = 'dense' | 'reduced';
 
 export interface GainSettings {
   readonly backend: BackendChoice;
   readonly method: Method;
-  readonly solver: Solver | 'auto';
+  readonly solver: GainSolver | 'auto';
   readonly tolerance: number;
 }
 
@@ -53,7 +53,7 @@ export function solverFor(
   sizes: Sizes,
   settings: GainSettings,
   backend: Pick<Backend, 'maxEntries'>,
-): Solver {
+): GainSolver {
   const { unknowns } = sizes;
   if (settings.solver !== 'auto') return settings.solver;
   return unknowns <= MOST_DENSE && 2 * unknowns ** 2 <= backend.maxEntries ? 'dense' : 'reduced';

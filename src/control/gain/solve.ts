@@ -6,10 +6,17 @@ import { noIterations } from '../../equations/newton.js';
 import { inPrecisions } from '../../equations/precisions.js';
 import { denseSystem } from './dense.js';
 import { type Equation, gridOf, type Solution, solveInTime } from './in-time.js';
-import { type GainSettings, needsFloat64, type Sizes, type Solver, solverFor, USE_REDUCED } from './plan.js';
+import {
+  type GainSettings,
+  needsFloat64,
+  type Sizes,
+  type GainSolver,
+  solverFor,
+  USE_REDUCED,
+} from './plan.js';
 import { reducedGain, type Reduction } from './reduced/index.js';
 
-export type SolvedGain = Solution & Partial<Reduction> & { readonly solver: Solver };
+export type SolvedGain = Solution & Partial<Reduction> & { readonly solver: GainSolver };
 
 export function sizesOf(equation: Equation): Sizes {
   const { plant, weight } = equation.lq;

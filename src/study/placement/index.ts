@@ -1,5 +1,5 @@
 // Placing a problem's boxes: a search on a reduced model, a polish on a better one, and the real solver's verdict.
-import type { Design } from '../../control/gain/design.js';
+import type { GainDesign } from '../../control/gain/design.js';
 import type { Aim } from '../../control/placement/cost.js';
 import { badInput, hasCode, isBreakdown, RiccatiError } from '../../core/errors.js';
 import { maxAbs } from '../../core/matrix.js';
@@ -105,7 +105,7 @@ export async function place(study: Study, actuators: Actuators, request: PlaceRe
     );
   });
 
-  type Verified = { boxes: readonly Box[]; design: Design; notices: string[] };
+  type Verified = { boxes: readonly Box[]; design: GainDesign; notices: string[] };
   const verified = async (
     boxes: readonly Box[],
     near?: Parameters<Landscape['exactly']>[2],

@@ -1,7 +1,7 @@
 // The cost of a problem as a function of where its boxes are: estimated on a reduced model, or by the real solver.
 import { columnRange, rowProducts, sideBySide } from '../../control/blocks.js';
 import { Dynamics } from '../../control/dynamics.js';
-import type { Design } from '../../control/gain/design.js';
+import type { GainDesign } from '../../control/gain/design.js';
 import { atUnitPrice } from '../../control/gain/in-time.js';
 import { type Aim, type Cost, costOf } from '../../control/placement/cost.js';
 import { type Model, onSpace } from '../../control/placement/model.js';
@@ -93,7 +93,7 @@ export class Landscape {
     boxes: readonly Box[],
     task: Task,
     near?: { estimate: Estimate; V: Matrix },
-  ): Promise<Design> {
+  ): Promise<GainDesign> {
     const { study, level, discretisation } = this;
     const lq = await study.lq(level, this.layout.withBoxes(boxes));
     if (this.aim === 'initial') return study.solve(lq, task);
