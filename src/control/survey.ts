@@ -9,7 +9,7 @@ import { irregularTimes, lengthOf } from './time.js';
 export type Rule = readonly (readonly [place: number, weight: number])[];
 
 const CANDIDATES = 1000;
-const PROBES = 16;
+const WATCHED = 16;
 
 /** A prime, so that it beats with nothing. */
 const FINE_STEPS = 4099;
@@ -37,29 +37,29 @@ export function effectOf(
 }
 
 /** Unknowns spread over all of them: half evenly, and half where the coefficient changes most. */
-function chooseProbes({ coefficient }: Term, size: number, length: number): Int32Array {
+function chooseWatched({ coefficient }: Term, size: number, length: number): Int32Array {
   const count = Math.min(size, CANDIDATES);
   const candidates = Int32Array.from({ length: count }, (_, i) => Math.floor((i * size) / count));
-  if (count <= PROBES) return candidates;
+  if (count <= WATCHED) return candidates;
   const at = coefficient.at(candidates);
   const first = at(0).slice();
   const changes = new Float64Array(count);
   for (const time of irregularTimes(0, length))
     at(time).forEach((value, i) => (changes[i] += Math.abs(value - first[i])));
   const liveliest = [...changes.keys()].sort((i, j) => changes[j] - changes[i]);
-  const half = PROBES / 2;
-  return Int32Array.from({ length: PROBES }, (_, j) =>
+  const half = WATCHED / 2;
+  return Int32Array.from({ length: WATCHED }, (_, j) =>
     j < half
       ? candidates[liveliest[Math.floor((j * count) / 64)]]
       : candidates[Math.floor(((j - half + 0.5) * count) / half)],
   );
 }
 
-/** One coefficient at its probes, at the middles of the fine steps. */
+/** One coefficient at the unknowns that are watched, at the middles of the fine steps. */
 class Trace {
-  readonly probes: Int32Array;
+  readonly watched: Int32Array;
   readonly mean: Float64Array;
-  /** The way that each probe's value travels, in all. */
+  /** The way that each of their values travels, in all. */
   readonly way: Float64Array;
   readonly at: (time: number) => Float64Array;
   private readonly table: Float64Array;
@@ -69,9 +69,9 @@ class Trace {
     size: number,
     length: number,
   ) {
-    this.probes = chooseProbes(term, size, length);
-    this.at = term.coefficient.at(this.probes);
-    const count = this.probes.length;
+    this.watched = chooseWatched(term, size, length);
+    this.at = term.coefficient.at(this.watched);
+    const count = this.watched.length;
     this.mean = new Float64Array(count);
     this.table = new Float64Array(FINE_STEPS * count);
     for (let j = 0; j < FINE_STEPS; j++) {
@@ -84,8 +84,8 @@ class Trace {
 
   /** Out and back, so that a period and a horizon are alike. */
   wayAlong(steps: number, offset: number): Float64Array {
-    const { table, probes } = this;
-    const way = new Float64Array(probes.length);
+    const { table, watched } = this;
+    const way = new Float64Array(watched.length);
     const row = (j: number): number =>
       (Math.floor(((j + offset) * FINE_STEPS) / steps) % FINE_STEPS) * way.length;
     for (let j = 0; j < steps; j++) {
@@ -124,12 +124,12 @@ export class Survey {
     if (steps >= FINE_STEPS) return 0;
     const { time } = this.dynamics;
     let largest = 0;
-    for (const { term, probes, at, mean, way } of this.traces) {
+    for (const { term, watched, at, mean, way } of this.traces) {
       const error = mean.slice();
       for (let j = 0; j < steps; j++)
         for (const [place, weight] of rule)
           addScaled(error, -weight / steps, at(start + (lengthOf(time) * (j + place)) / steps));
-      probes.forEach((unknown, p) => {
+      watched.forEach((unknown, p) => {
         const beyond = Math.abs(error[p]) - way[p] / (2 * FINE_STEPS);
         largest = Math.max(largest, beyond * effectOf(this.dynamics, term, unknown, rate));
       });
