@@ -2,6 +2,7 @@
 import { hasCode, isBreakdown, RiccatiError } from '../core/errors.js';
 import { singular, solveStandardLyapunov } from './lyapunov.js';
 import type { Solve } from './newton.js';
+import { iteratesExactly } from './precisions.js';
 import {
   type AlgebraicSolution,
   checkedForm,
@@ -51,7 +52,7 @@ export function solveAlgebraic(
   given: GivenEquation,
   method: Method,
 ): Promise<AlgebraicSolution> {
-  const { exact: w, fast } = solve;
+  const { exact: w } = solve;
   const n = given.A.rows;
   return w.scope(async () => {
     const form = await checkedForm(w, given);
@@ -60,7 +61,7 @@ export function solveAlgebraic(
     const found = await attempt.catch((error: unknown) => {
       const isFinal =
         n > LARGEST_SCHUR_ORDER && hasCode(error, 'not-stabilizable', 'no-stabilizing-solution');
-      if (fast !== w || isFinal || !isBreakdown(error)) throw error;
+      if (!iteratesExactly(solve) || isFinal || !isBreakdown(error)) throw error;
       return error as RiccatiError;
     });
     if (found instanceof RiccatiError) {

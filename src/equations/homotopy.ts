@@ -2,6 +2,7 @@ import { isBreakdown, RiccatiError } from '../core/errors.js';
 import type { Tile } from '../dense/tile.js';
 import type { Equation } from './equation.js';
 import { newtonKleinman, type Solve } from './newton.js';
+import { iteratesExactly } from './precisions.js';
 
 const STAGE_TOLERANCE = 1e-6;
 const MOST_ATTEMPTS = 400;
@@ -35,7 +36,7 @@ export async function followHomotopy(
   let [s, step] = [0, 0.5];
   for (let attempt = 0; s < 1; attempt++) {
     const next = Math.min(1, s + step);
-    const tired = solve.fast !== exact && solve.iterations.newton > MOST_STEPS_IN_FLOAT32;
+    const tired = !iteratesExactly(solve) && solve.iterations.newton > MOST_STEPS_IN_FLOAT32;
     if (attempt === MOST_ATTEMPTS || step < 1e-13 || tired)
       throw new RiccatiError('not-converged', 'the homotopy stalled');
     try {

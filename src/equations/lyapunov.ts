@@ -4,6 +4,7 @@ import type { Workspace } from '../dense/workspace.js';
 import { schurSolver, trialWeight } from './bartels-stewart.js';
 import { type Equation, uploadEquation } from './equation.js';
 import type { LinearSolver, Solve } from './newton.js';
+import { iteratesExactly } from './precisions.js';
 import { finishInFloat64, isConverged, type StandardSolution, standardSolution } from './riccati.js';
 import { isStable } from './stability.js';
 
@@ -34,7 +35,7 @@ function checkedSchurSolver(w: Workspace, { A, discrete }: Equation): Promise<Li
  * iterative refinement. A stable A is iterated on the chosen backend; any other takes the Schur form on the CPU.
  */
 export function solveStandardLyapunov(solve: Solve, standard: Equation<Matrix>): Promise<StandardSolution> {
-  const { exact: w, fast } = solve;
+  const { exact: w } = solve;
   return w.scope(async () => {
     const equation = uploadEquation(w, standard);
     const { A, discrete } = equation;
@@ -46,7 +47,7 @@ export function solveStandardLyapunov(solve: Solve, standard: Equation<Matrix>):
     };
     const iterated = (await isStable(w, A, discrete))
       ? await refine(solve).catch((error: unknown) => {
-          if (fast !== w || !isBreakdown(error)) throw error;
+          if (!iteratesExactly(solve) || !isBreakdown(error)) throw error;
         })
       : undefined;
     return iterated ?? refine({ ...solve, fast: w }, await checkedSchurSolver(w, equation));

@@ -2,7 +2,7 @@ import { RiccatiError } from '../core/errors.js';
 import type { Tile } from '../dense/tile.js';
 import { type Equation, type Remainder, remainderAt } from './equation.js';
 import { KeptInverses } from './kept-inverses.js';
-import { inFast, type Precisions } from './precisions.js';
+import { inFast, iteratesExactly, type Precisions } from './precisions.js';
 import { type Iterate, stableLyapunov } from './stable-lyapunov.js';
 
 /** How much work a solve took. */
@@ -99,8 +99,8 @@ export function newtonSteps(
   X: Tile,
   options: NewtonOptions,
 ): Promise<NewtonEnd> {
-  const { exact, fast } = solve;
-  if (fast === exact || options.kept) return iterate(solve, equation, X, options);
+  const { fast } = solve;
+  if (iteratesExactly(solve) || options.kept) return iterate(solve, equation, X, options);
   // In float32 a step gains a few digits at best, and as many with the inverses of the step before.
   return fast.scope(() => iterate(solve, equation, X, { ...options, kept: new KeptInverses(fast, X.rows) }));
 }
@@ -111,7 +111,7 @@ async function iterate(
   X: Tile,
   { tolerance, linearSolver = iterativeSolver(solve, equation.discrete), kept }: NewtonOptions,
 ): Promise<NewtonEnd> {
-  const { exact, fast } = solve;
+  const { exact } = solve;
   let [change, finest, earlierFinest, earlierSize, setbacks] = [Infinity, Infinity, Infinity, 0, 0];
   let [response, reused] = [Infinity, false];
   for (let step = 0; ; step++) {
@@ -124,13 +124,15 @@ async function iterate(
       const progress = size / earlierSize;
       // A small step in float64 is exact to many digits, even if the residual is at its floor and cannot show it.
       const expected =
-        finest * Math.min(progress, fast === exact && !kept ? Math.max(1e-6, 100 * finest) : Infinity);
+        finest *
+        Math.min(progress, iteratesExactly(solve) && !kept ? Math.max(1e-6, 100 * finest) : Infinity);
       if (expected <= tolerance) return ended(expected);
       // Slow progress with old inverses is their fault, unless the residual is at its floor.
       const stale = reused && progress > STALE_PROGRESS && (backwardError > 1e-15 || finest > 1e-10);
       if (!stale && progress > 0.5 && finest > 0.5 * earlierFinest && backwardError < 1e-12)
         return ended(change);
-      if (!stale && step > 1 && progress > 0.9 && ++setbacks > (fast === exact ? 8 : 2)) return ended(change);
+      if (!stale && step > 1 && progress > 0.9 && ++setbacks > (iteratesExactly(solve) ? 8 : 2))
+        return ended(change);
       if (step === MOST_STEPS) return ended(change);
 
       if (stale || (step > 0 && change > STALE_CHANGE)) kept?.forget();

@@ -10,6 +10,11 @@ export interface Precisions {
   readonly exact: Workspace;
 }
 
+/** Whether the iterations have the precision of the checks. If not, what fails may yet succeed in that precision. */
+export function iteratesExactly({ fast, exact }: Precisions): boolean {
+  return fast === exact;
+}
+
 export function inPrecisions<Result>(
   backend: Backend,
   task: Task,

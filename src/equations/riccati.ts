@@ -14,6 +14,7 @@ import {
   noIterations,
   type Solve,
 } from './newton.js';
+import { iteratesExactly } from './precisions.js';
 import { hasUnreachableMode } from './reachability.js';
 import { checkedInverse } from './scaling.js';
 import { isLyapunovFunction, isStable } from './stability.js';
@@ -80,8 +81,10 @@ export function finishInFloat64(
 }
 
 /** Whether Newton's result is as good as float64 makes it. If it is not in float32, the caller starts again on the CPU. */
-export function isConverged({ fast, exact }: Solve, { error, rest: { backwardError } }: NewtonEnd): boolean {
-  return fast === exact ? error < 1e-3 && backwardError < 1e-13 : error < 1e-8 && backwardError < 1e-14;
+export function isConverged(solve: Solve, { error, rest: { backwardError } }: NewtonEnd): boolean {
+  return iteratesExactly(solve)
+    ? error < 1e-3 && backwardError < 1e-13
+    : error < 1e-8 && backwardError < 1e-14;
 }
 
 export async function standardSolution(
@@ -140,7 +143,7 @@ async function firstSuccess(
   linearSolver?: LinearSolver,
 ): Promise<StandardSolution | RiccatiError[]> {
   const scales = await measureScales(solve.exact, equation);
-  if (solve.fast !== solve.exact && scales.spread > WIDEST_IN_FLOAT32) {
+  if (!iteratesExactly(solve) && scales.spread > WIDEST_IN_FLOAT32) {
     return [new RiccatiError('not-converged', 'the time scales lie too far apart for float32')];
   }
   const failures: RiccatiError[] = [];
@@ -218,15 +221,15 @@ export async function stabilise(
   method: Method,
   stableA?: Matrix,
 ): Promise<StandardSolution> {
-  const { exact: w, fast } = solve;
+  const { exact: w } = solve;
   const outcome = await w.scope(async () => {
     const equation = uploadEquation(w, form.equation);
     const homotopy = byHomotopy(stableA && w.upload(await form.dynamics(stableA)));
     const first = method === 'newton' ? [homotopy] : doublingStarts;
     // What float32 does not solve at once is better left to float64.
-    const found = await firstSuccess(solve, equation, fast === w ? first : first.slice(0, 2));
+    const found = await firstSuccess(solve, equation, iteratesExactly(solve) ? first : first.slice(0, 2));
     if (!Array.isArray(found)) return found;
-    if (fast !== w) throw found[0];
+    if (!iteratesExactly(solve)) throw found[0];
     if (await hasUnreachableMode(w, form.equation)) {
       const cause = 'A has a mode that is not stable and that B does not reach, to working precision';
       throw new RiccatiError(

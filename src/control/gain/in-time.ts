@@ -2,6 +2,7 @@
 // its weight, and each input by its price. Numbers in SI units, squared, would not fit in float32.
 import { dot, identity, type Matrix, norm, scaled, transpose } from '../../core/matrix.js';
 import type { Solve } from '../../equations/newton.js';
+import { iteratesExactly } from '../../equations/precisions.js';
 import { type Method, solveRiccati } from '../../equations/riccati.js';
 import { differentialByMidpoint, noticeGap, periodicByDoubling } from '../../equations/varying/doubling.js';
 import { differentialByNewton, periodicByNewton } from '../../equations/varying/newton.js';
@@ -94,7 +95,7 @@ async function sweepOf(
   if (method === 'newton')
     return periodicByNewton(solve, system, grid, { guess: await frozenAt(end), stage });
   const solved = await periodicByDoubling(fast, system, grid, { guess, stage });
-  if (fast === w) noticeGap(w.task, solved);
+  if (iteratesExactly(solve)) noticeGap(w.task, solved);
   return solved;
 }
 

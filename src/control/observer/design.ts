@@ -7,7 +7,7 @@ import type { BackendInfo } from '../../dense/backend.js';
 import { onBackend } from '../../dense/choice.js';
 import { noIterations, type Solve } from '../../equations/newton.js';
 import { checkDenseMemory } from '../../equations/memory.js';
-import { inPrecisions } from '../../equations/precisions.js';
+import { inPrecisions, iteratesExactly } from '../../equations/precisions.js';
 import { type GainSettings, USE_REDUCED } from '../gain/plan.js';
 import { formatRate } from '../rate.js';
 import { lengthOf } from '../time.js';
@@ -94,7 +94,7 @@ async function search(
       const gains = await solveGains(solve, sampled, request);
       draft = { sampled, gains, bases: await balance(sampled, gains, rate, exact.task) };
     } catch (error) {
-      if (!isBreakdown(error) || fast !== exact) throw error;
+      if (!isBreakdown(error) || !iteratesExactly(solve)) throw error;
       [draft, failure] = [undefined, error];
       // More modes may bring a hidden one into reach or sight. If twice they have not, the widest space is spared.
       if (round === PROJECTIONS - 2) round++;

@@ -4,6 +4,7 @@ import type { Workspace } from '../../dense/workspace.js';
 import { residualBound } from '../boundary.js';
 import { type Remainder, remainderAt } from '../equation.js';
 import { correct, type LinearSolver, type Solve } from '../newton.js';
+import { iteratesExactly } from '../precisions.js';
 import { asGiven, type TwofoldForm } from './form.js';
 
 export interface Refined {
@@ -36,8 +37,8 @@ export function refine(
   X: Tile,
   linearSolver: LinearSolver,
 ): Promise<Refined> {
-  const { exact: w, fast } = solve;
-  const most = fast === w ? MOST_STEPS.exact : MOST_STEPS.rough;
+  const { exact: w } = solve;
+  const most = iteratesExactly(solve) ? MOST_STEPS.exact : MOST_STEPS.rough;
   return w.scope(async () => {
     let rest = await remainderAt(w, form.equation, X);
     let [error, moved, leastChange, leastSize, setbacks] = [0, 0, Infinity, Infinity, 0];

@@ -6,7 +6,7 @@ import { inWorkspace, type Workspace } from '../../dense/workspace.js';
 import { schurSolver } from '../bartels-stewart.js';
 import { type Equation, remainderAt, uploadEquation } from '../equation.js';
 import { iterativeSolver, type LinearSolver, type Solve } from '../newton.js';
-import { inFast } from '../precisions.js';
+import { inFast, iteratesExactly } from '../precisions.js';
 import {
   type AlgebraicSolution,
   LARGEST_SCHUR_ORDER,
@@ -77,7 +77,7 @@ function linearSolverOf({ solve, bySchur }: Route, { discrete, B }: GivenEquatio
 /** Refines X, which is overwritten, and verifies the result. */
 function finish(subject: Subject, route: Route, X: Tile): Promise<Outcome> {
   const { given, form, scales, basis } = subject;
-  const { exact: w, fast } = route.solve;
+  const { exact: w } = route.solve;
   const solver = linearSolverOf(route, given);
   const hasInputs = given.B.cols > 0;
   return w.scope(async () => {
@@ -90,7 +90,7 @@ function finish(subject: Subject, route: Route, X: Tile): Promise<Outcome> {
       : hasInputs
         ? await riccatiSensitivity(w, subject, X, rest, solver)
         : await lyapunovSensitivity(route.solve, subject, solver);
-    if (sensitivity === undefined) return fast === w ? FRAGILE : undefined;
+    if (sensitivity === undefined) return iteratesExactly(route.solve) ? FRAGILE : undefined;
     const hidden = doubtful ? await hiddenError(w, form, X, rest, solver) : 0;
     if (!(hidden < LARGEST_ERROR)) return undefined;
     const rounded = await w.read(asGiven(w, form, X));
@@ -119,12 +119,12 @@ function isFinal(outcome: Outcome): boolean {
 
 /** Finishes a route's start. Wholly in double-double it gets a second try, in the basis where it is I. */
 function follow(subject: Subject, route: Route): Promise<Outcome> {
-  const { exact: w, fast } = route.solve;
+  const { exact: w } = route.solve;
   const { given, scales } = subject;
   return w.scope(async () => {
     const X = await route.start();
     const first = await unlessBreakdown(finish(subject, route, w.sum([X])));
-    const basis = fast === w && !isFinal(first) ? await basisOf(w, X) : undefined;
+    const basis = iteratesExactly(route.solve) && !isFinal(first) ? await basisOf(w, X) : undefined;
     if (!basis) return first;
     const other = { given, scales, basis, form: twofoldForm(w, given, { scales, basis }) };
     return better(first, await unlessBreakdown(finish(other, route, w.identity(X.rows))));
@@ -181,7 +181,7 @@ async function* routesFor(
     yield* afresh(exact, n > SMALL_ORDER ? [...dearer, ...starts] : []);
   } else {
     yield from(earlier.X, earlier.bySchur);
-    if (fast !== exact) return;
+    if (!iteratesExactly(solve)) return;
     if (!earlier.bySchur && (!hasInputs || (n > SMALL_ORDER && n <= LARGEST_SCHUR_ORDER)))
       yield from(earlier.X, true);
   }
@@ -208,6 +208,6 @@ export function solveTwofold(
       if (isFinal(outcome)) break;
     }
     // What float32 corrections leave short of full accuracy is done again on the CPU.
-    return best === FRAGILE || (solve.fast !== solve.exact && !isFinal(best)) ? undefined : best;
+    return best === FRAGILE || (!iteratesExactly(solve) && !isFinal(best)) ? undefined : best;
   });
 }

@@ -3,6 +3,7 @@
 import { RiccatiError, unlessBreakdown } from '../../core/errors.js';
 import { addScaled, identity, type Matrix } from '../../core/matrix.js';
 import type { Solve } from '../newton.js';
+import { iteratesExactly } from '../precisions.js';
 import { IllConditioned, largestNorms, sampleTimes } from './accuracy.js';
 import { checkStable, type Closed, closePeriod, diagnosed, relativeDistance } from './closing.js';
 import { periodicByDoubling } from './doubling.js';
@@ -81,7 +82,7 @@ async function periodicCourse(solve: Solve, problem: InTime, tolerance: number):
     { ...interval, steps: GUESS_STEPS },
     { guess: plain, stage, aim: 1e-3 },
   );
-  const guessed = await (fast === w ? unlessBreakdown(guessing) : guessing);
+  const guessed = await (iteratesExactly(solve) ? unlessBreakdown(guessing) : guessing);
   let guess = guessed?.X ?? plain;
   // Coarse steps can miss that a mode is unstable. From a definite X, doubling does not.
   if (guessed) addScaled(guess.data, 1e-10, plain.data);

@@ -5,6 +5,7 @@ import type { Tile } from '../../dense/tile.js';
 import type { Workspace } from '../../dense/workspace.js';
 import { fixedPoint } from '../doubling.js';
 import type { Solve } from '../newton.js';
+import { iteratesExactly } from '../precisions.js';
 import { isStable } from '../stability.js';
 import { IllConditioned } from './accuracy.js';
 
@@ -93,14 +94,14 @@ export function checkStable(w: Workspace, transition: Matrix): Promise<void> {
  * definite Q of moderate size, which has a solution whenever (A, B) is stabilisable.
  */
 export async function diagnosed<Result>(
-  { fast, exact }: Solve,
+  solve: Solve,
   attempt: Promise<Result>,
   withFullWeight: () => Promise<unknown>,
 ): Promise<Result> {
   try {
     return await attempt;
   } catch (error) {
-    if (!isBreakdown(error) || fast !== exact) throw error;
+    if (!isBreakdown(error) || !iteratesExactly(solve)) throw error;
     if (await unlessBreakdown(withFullWeight())) {
       if (error instanceof IllConditioned) throw error;
       const cure = 'make Q positive semidefinite, and let it see every mode on the unit circle';

@@ -9,6 +9,7 @@ import { invert, isPositiveDefinite } from '../../dense/factor.js';
 import type { Tile } from '../../dense/tile.js';
 import type { Workspace } from '../../dense/workspace.js';
 import type { Solve } from '../newton.js';
+import { iteratesExactly } from '../precisions.js';
 import { checkStable, type ClosedLoop, closePeriod, diagnosed, relativeDistance } from './closing.js';
 import { resident } from './system.js';
 
@@ -137,13 +138,12 @@ async function verifiedPeriodic(
   const { fast, exact: w, iterations } = solve;
   const n = system.A[0].rows;
   const plain = identity(n, sizeOfSolution(system) / Math.sqrt(n));
-  const rough =
-    fast === w
-      ? undefined
-      : await closePeriod(fast, (X, loop) => sweepBack(fast, system, X, { stage: options.stage }, loop), {
-          guess: plain,
-          aim: Infinity,
-        });
+  const rough = iteratesExactly(solve)
+    ? undefined
+    : await closePeriod(fast, (X, loop) => sweepBack(fast, system, X, { stage: options.stage }, loop), {
+        guess: plain,
+        aim: Infinity,
+      });
   const { kept, X, change, transition, ...closing } = await closePeriod(
     w,
     (start, loop) => sweepBack(w, system, start, options, loop),

@@ -2,6 +2,7 @@
 import { unlessBreakdown } from '../../core/errors.js';
 import { identity, type Matrix } from '../../core/matrix.js';
 import type { Solve } from '../newton.js';
+import { iteratesExactly } from '../precisions.js';
 import { type Method, solveRiccati } from '../riccati.js';
 import { largestNorms, sampleTimes } from './accuracy.js';
 import { checkStable } from './closing.js';
@@ -44,7 +45,9 @@ export async function periodicOnGrid(
     guess = (await unlessBreakdown(solveRiccati(solve, frozen, method)))?.X ?? guess;
     solved = await periodicByNewton(solve, system, grid, { guess, stage, times });
   } else {
-    const rough = fast === w ? undefined : await periodicByDoubling(fast, system, grid, { guess, stage });
+    const rough = iteratesExactly(solve)
+      ? undefined
+      : await periodicByDoubling(fast, system, grid, { guess, stage });
     solved = await periodicByDoubling(w, system, grid, { guess: rough?.X ?? guess, stage, aim: 1e-11 });
     iterations.doubling += solved.history.length + (rough?.history.length ?? 0);
   }

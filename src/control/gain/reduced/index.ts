@@ -2,6 +2,7 @@
 import { isBreakdown, RiccatiError } from '../../../core/errors.js';
 import { type Matrix, scaled } from '../../../core/matrix.js';
 import type { Solve } from '../../../equations/newton.js';
+import { iteratesExactly } from '../../../equations/precisions.js';
 import { gainDistance } from '../distance.js';
 import { type ControlSystem, type Equation, type Solution, solveInTime } from '../in-time.js';
 import { Estimate } from './estimate.js';
@@ -53,7 +54,7 @@ export function expectedBasisSize(actuators: number, modes: number): number {
 /** A projected equation that float32 cannot carry is small enough for float64, and the space stays where it is. */
 const solveSmall: typeof solveInTime = (solve, ...rest) =>
   solveInTime(solve, ...rest).catch((error: unknown) => {
-    if (!isBreakdown(error) || solve.fast === solve.exact) throw error;
+    if (!isBreakdown(error) || iteratesExactly(solve)) throw error;
     return solveInTime({ ...solve, fast: solve.exact }, ...rest);
   });
 
@@ -164,7 +165,7 @@ export function reducedGain(
       );
     }
     const errorEstimate = estimate.error;
-    if (errorEstimate > (w === exact ? Math.max(0.01, tolerance) : tolerance))
+    if (errorEstimate > (iteratesExactly(solve) ? Math.max(0.01, tolerance) : tolerance))
       throw new RiccatiError(
         'not-converged',
         `the gain's error is still ${errorEstimate.toExponential(0)} with ${basis.size} basis vectors`,
