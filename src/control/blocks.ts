@@ -1,7 +1,16 @@
 // Blocks of a few vectors, stored with the `width` values of each unknown side by side, and their small products.
 import { Matrix as SmallMatrix } from 'ml-matrix';
 import { type Matrix, zeros } from '../core/matrix.js';
-import type { Task } from '../core/task.js';
+
+/** Some columns of a block whose rows are `stride` apart. Without that they are the whole block. */
+export interface Columns extends Matrix {
+  readonly stride?: number;
+}
+
+/** One column of a block, which is not copied. */
+export function columnOf(block: Float64Array, width: number, index: number): Columns {
+  return { rows: block.length / width, cols: 1, data: block.subarray(index), stride: width };
+}
 
 export function column(block: Float64Array, width: number, index: number): Float64Array {
   const out = new Float64Array(block.length / width);
@@ -41,28 +50,6 @@ export function columnRange({ rows, cols, data }: Matrix, from: number, to: numb
   return result;
 }
 
-/** The most entries that a band of columns has. That bounds the copies that kernels take, and the wait for an abort. */
-const BAND_ENTRIES = 2 ** 22;
-
-/** Lets `job` change a block in place, a band of columns at a time. */
-export async function inBands(block: Matrix, task: Task, job: (band: Matrix) => unknown): Promise<void> {
-  const { rows, cols, data } = block;
-  const width = 12 * Math.ceil(BAND_ENTRIES / rows / 12);
-  const scratch = new Float64Array(width < cols ? rows * width : 0);
-  for (let first = 0; first < cols; first += width) {
-    if (width >= cols) job(block);
-    else {
-      const count = Math.min(width, cols - first);
-      for (let i = 0, q = 0; i < rows; i++)
-        for (let p = i * cols + first, end = p + count; p < end; p++) scratch[q++] = data[p];
-      job({ rows, cols: count, data: scratch.subarray(0, rows * count) });
-      for (let i = 0, q = 0; i < rows; i++)
-        for (let p = i * cols + first, end = p + count; p < end; p++) data[p] = scratch[q++];
-    }
-    await task.checkpoint();
-  }
-}
-
 /** Scales each column to the length 1, in place. */
 export function normalised(block: Matrix): Matrix {
   const lengths = columnDots(block.data, block.data, block.cols).map(Math.sqrt);
@@ -81,36 +68,23 @@ export function columnDots(
   weights?: Float64Array,
 ): number[] {
   const dots: number[] = [];
-  for (let c = 0; c < width; c++) {
-    let sum = 0;
-    if (weights) for (let i = 0, p = c; p < x.length; i++, p += width) sum += weights[i] * x[p] * y[p];
-    else for (let p = c; p < x.length; p += width) sum += x[p] * y[p];
-    dots.push(sum);
+  // Four columns at a time keep four sums in flight. Past the last column it is taken again.
+  for (let c = 0; c < width; c += 4) {
+    const [k1, k2, k3] = [1, 2, 3].map((k) => Math.min(k, width - 1 - c));
+    let s0 = 0;
+    let s1 = 0;
+    let s2 = 0;
+    let s3 = 0;
+    for (let i = 0, p = c; p < x.length; i++, p += width) {
+      const weight = weights ? weights[i] : 1;
+      s0 += weight * x[p] * y[p];
+      s1 += weight * x[p + k1] * y[p + k1];
+      s2 += weight * x[p + k2] * y[p + k2];
+      s3 += weight * x[p + k3] * y[p + k3];
+    }
+    dots.push(...[s0, s1, s2, s3].slice(0, width - c));
   }
   return dots;
-}
-
-/** out ← αx + βy. A loop this small is compiled well, which one inside a long method is not. */
-export function setSum(
-  out: Float64Array,
-  alpha: number,
-  x: Float64Array,
-  beta: number,
-  y: Float64Array,
-): void {
-  for (let p = 0; p < out.length; p++) out[p] = alpha * x[p] + beta * y[p];
-}
-
-/** out ← x + αy + βz */
-export function setSumOfThree(
-  out: Float64Array,
-  x: Float64Array,
-  alpha: number,
-  y: Float64Array,
-  beta: number,
-  z: Float64Array,
-): void {
-  for (let p = 0; p < out.length; p++) out[p] = x[p] + alpha * y[p] + beta * z[p];
 }
 
 export function scaleColumns(block: Float64Array, factors: readonly number[]): void {
@@ -120,7 +94,10 @@ export function scaleColumns(block: Float64Array, factors: readonly number[]): v
 }
 
 /** RX for a few long rows R. Rows of X beyond their length are not read. */
-export function rowProducts({ rows, cols: n, data: R }: Matrix, { cols: width, data: X }: Matrix): Matrix {
+export function rowProducts(
+  { rows, cols: n, data: R }: Matrix,
+  { cols: width, data: X, stride = width }: Columns,
+): Matrix {
   const result = zeros(rows, width);
   for (let c = 0; c < width; c++) {
     // Four rows at a time keep four sums in flight, and read X a quarter as often.
@@ -133,7 +110,7 @@ export function rowProducts({ rows, cols: n, data: R }: Matrix, { cols: width, d
       let s1 = 0;
       let s2 = 0;
       let s3 = 0;
-      for (let i = 0, p = c; i < n; i++, p += width) {
+      for (let i = 0, p = c; i < n; i++, p += stride) {
         const x = X[p];
         s0 += R[r0 + i] * x;
         s1 += R[r1 + i] * x;
@@ -157,10 +134,12 @@ export function addToColumn(
   v: Float64Array,
 ): void {
   const { rows, cols: m, data } = A;
-  for (let i = 0, q = 0; i < rows; i++) {
-    let sum = 0;
-    for (let j = 0; j < m; j++) sum += data[q++] * v[j];
-    Y[i * width + c] += alpha * sum;
+  // Four columns at a time, as in `rowProducts`.
+  for (let j = 0; j < m; j += 4) {
+    const [a, b, d, e] = [0, 1, 2, 3].map((k) => (j + k < m ? alpha * v[j + k] : 0));
+    const [k1, k2, k3] = [1, 2, 3].map((k) => Math.min(k, m - 1 - j));
+    for (let i = 0, p = c, q = j; i < rows; i++, p += width, q += m)
+      Y[p] += a * data[q] + b * data[q + k1] + (d * data[q + k2] + e * data[q + k3]);
   }
 }
 
