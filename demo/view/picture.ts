@@ -6,6 +6,7 @@ import { coordinate } from './places.js';
 import { paintProfile } from './profile.js';
 import type { Scenery } from './scenery.js';
 import { largestMagnitude, type Shading } from './shading.js';
+import { subdivisionOf } from './subdivision.js';
 
 /** The longer side of a picture, in pixels. A curve needs more than a field. */
 const [FIELD_RESOLUTION, PROFILE_RESOLUTION] = [400, 800];
@@ -79,7 +80,9 @@ export class Picture {
     const context = this.canvas.getContext('2d')!;
     this.message.textContent = '';
     if (mesh.dimension === 2) {
-      const pixels = paintField(mesh, values.map(shading.shade), { width, height, limit: 1 });
+      const fine = subdivisionOf(mesh);
+      const shades = fine.interpolate(values).map(shading.shade);
+      const pixels = paintField(fine.mesh, shades, { width, height, limit: 1 });
       return context.putImageData(new ImageData(pixels, width, height), 0, 0);
     }
     const limit = Math.min(

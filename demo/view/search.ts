@@ -42,7 +42,6 @@ export class SearchControls {
 
   allow(hasBoxes: boolean): void {
     this.button.disabled = !hasBoxes;
-    this.button.title = hasBoxes ? '' : 'Only boxes move: add an actuator first.';
   }
 
   setRunning(running: boolean): void {

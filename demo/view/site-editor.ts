@@ -168,6 +168,7 @@ export class SiteEditor {
           node.title = `${kind === 'actuator' ? 'Actuator' : 'Sensor'} ${number}: ${ranges.join(', ')}`;
       });
     }
+    byId('no-boxes').hidden = !this.domain || this.marks.actuator.length > 0 || !this.isWhole('actuator');
     if (!this.domain) return;
     for (const kind of ['actuator', 'point'] as const) this.add[kind].disabled = !this.isWhole(kind);
     const count = String(this.owner.draft().problem.actuators?.count);

@@ -1,7 +1,8 @@
-import { execFileSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { deflateSync } from 'node:zlib';
 import { afterAll, afterEach, beforeAll, expect } from 'vitest';
@@ -67,6 +68,17 @@ export function squareMesh(n, corner = 'corner') {
   ].join('\n');
 }
 
+/** Vite runs one build of a project at a time, so this waits for that of another test file to end. */
+async function buildDemo(folder) {
+  const command = ['node_modules/vite/bin/vite.js', 'build', 'demo', '--outDir', folder, '--emptyOutDir'];
+  const options = { cwd: root, env: { ...process.env, NODE_ENV: 'production' }, encoding: 'utf8' };
+  for (;;) {
+    const { status, stderr } = spawnSync(process.execPath, command, options);
+    if (!stderr.includes('Found another Vite build')) return expect(status, stderr).toBe(0);
+    await setTimeout(1000);
+  }
+}
+
 /**
  * Builds the demo and serves it from a sub-path, for one file's tests. `visit` opens a page. A test fails if
  * its pages log an error, or ask for anything outside that path.
@@ -76,15 +88,7 @@ export function useDemo() {
   const [browsers, contexts, faults] = [new Map(), [], []];
   let server;
   beforeAll(async () => {
-    const build = [
-      'node_modules/vite/bin/vite.js',
-      'build',
-      'demo',
-      '--outDir',
-      demo.folder,
-      '--emptyOutDir',
-    ];
-    execFileSync(process.execPath, build, { cwd: root, env: { ...process.env, NODE_ENV: 'production' } });
+    await buildDemo(demo.folder);
     server = await serveFolder(demo.folder, '/some/sub-path/');
     demo.address = server.address;
   });
