@@ -80,6 +80,7 @@ export class Experiment {
 
   cancel(): void {
     this.stop();
+    this.preview.discard();
     if (this.status.busy) this.status.set('cancelled', 'Cancelled.');
   }
 
@@ -229,6 +230,8 @@ export class Experiment {
       this.searchControls.allow(boxes.length > 0);
       const excess = linkExcess(sizes);
       if (excess) notices.push(`A link to this problem will not start by itself: it ${excess}.`);
+      // Beside the solve, so that the first drag need not wait for it.
+      if (boxes.length > 0 && sizes.nodes <= MOST_NODES_UNASKED) this.preview.prepare(draft, boxes);
       const job = { draft, choice, nodes: sizes.nodes };
       const solution = await call('solve', job, { signal, onProgress: this.status.progress });
       this.preview.clear();
@@ -236,7 +239,6 @@ export class Experiment {
       this.offer(solution.comparison);
       showNotices([...notices, ...solution.comparison.notices]);
       this.status.set('done', describeSolution(solution));
-      if (boxes.length > 0 && sizes.nodes <= MOST_NODES_UNASKED) this.preview.prepare(draft, boxes);
     } catch (error) {
       if (!signal.aborted) this.fail(error);
     }

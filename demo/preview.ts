@@ -55,6 +55,13 @@ export class Preview {
     this.era++;
   }
 
+  /** Ends all work, that on the model too. */
+  discard(): void {
+    this.clear();
+    this.model?.controller.abort();
+    this.model = undefined;
+  }
+
   private async work(): Promise<void> {
     this.working = true;
     while (this.wanted) {
