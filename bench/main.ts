@@ -36,11 +36,11 @@ function section(title: string, rows: Row[]): string {
 /** Each adapter that some environment brings: the machine's own, SwiftShader and llvmpipe. */
 async function adapterSections(): Promise<string[]> {
   const { swiftShaderEnvironment } = await import(
-    /* @vite-ignore */ pathToFileURL('scripts/swiftshader.js').href
+    /* @vite-ignore */ pathToFileURL('scripts/chromium.js').href
   );
-  const isLinux = process.platform === 'linux' && process.arch === 'x64';
+  const isLinux = process.platform === 'linux';
   const environments = isLinux
-    ? [{}, swiftShaderEnvironment(), { VK_ICD_FILENAMES: '', EGL_PLATFORM: 'surfaceless' }]
+    ? [{}, swiftShaderEnvironment() ?? {}, { VK_ICD_FILENAMES: '', EGL_PLATFORM: 'surfaceless' }]
     : [{}];
   const lastLine = (extra: object, ...words: string[]): string => {
     const { status, stdout, stderr } = spawnSync(process.execPath, words, {
