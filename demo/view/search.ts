@@ -48,5 +48,8 @@ export class SearchControls {
     this.button.textContent = running ? 'Stop, keep the best' : 'Find the best places';
     this.choice.disabled = running;
     byId('fields').classList.toggle('searching', running);
+    // On a phone the boxes may be out of sight of the button.
+    if (running)
+      document.querySelector('figure[data-feedback=riccati]')!.scrollIntoView({ block: 'nearest' });
   }
 }

@@ -48,12 +48,14 @@ test('on a phone, a search that is stopped keeps its best places, and verifies t
   const before = await optimalCost(page);
   await watch(page);
   await page.getByLabel('Whose cost').selectOption('initial');
+  await page.locator('#search').evaluate((button) => button.scrollIntoView({ block: 'center' }));
   await page.getByRole('button', { name: 'Find the best places' }).tap();
   // The page presses the button itself, so that the search cannot end first.
   await page.waitForFunction(
     () => window.seen.costs.length > 3 && !document.getElementById('search').click(),
   );
   await settle(page);
+  expect((await page.locator('figure[data-feedback=riccati]').boundingBox()).y).toBeGreaterThan(0);
   expect(await page.textContent('#notices')).toContain('stopped at the best places so far');
   const after = await optimalCost(page);
   expect(after).toBeLessThan(0.9 * before);

@@ -84,10 +84,14 @@ function shadesOf(locator) {
 function collisions(page) {
   return page.locator('.chart > svg').evaluateAll((charts) =>
     charts.flatMap((chart) => {
-      const texts = [...chart.querySelectorAll('text')].map((node) => [node.textContent, node.getBoundingClientRect()]);
+      const texts = [...chart.querySelectorAll('text')].map((node) => [
+        node.textContent,
+        node.getBoundingClientRect(),
+      ]);
       // A text's box is a little larger than its ink.
       const meet = (a, b) =>
-        Math.min(a.right, b.right) - Math.max(a.left, b.left) > 2 && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 2;
+        Math.min(a.right, b.right) - Math.max(a.left, b.left) > 2 &&
+        Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 2;
       return texts.flatMap(([text, box], i) =>
         texts.slice(0, i).flatMap(([other, its]) => (meet(box, its) ? `${text} and ${other}` : [])),
       );
@@ -133,7 +137,9 @@ test.each([
       ...JSON.parse(readText(`test/problems/${name}.json`)),
       [file.endsWith('.mat') ? 'matrices' : 'mesh']: file,
     });
-    expect(await page.locator('#no-boxes').isVisible()).toBe(['steel-plate', 'rod-end', 'silo'].includes(name));
+    expect(await page.locator('#no-boxes').isVisible()).toBe(
+      ['steel-plate', 'rod-end', 'silo'].includes(name),
+    );
     expect(await collisions(page)).toEqual([]);
     await page.setViewportSize(phone.viewport);
     await expect.poll(() => page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
