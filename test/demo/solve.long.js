@@ -12,6 +12,13 @@ function expectedCosts(name, refine = 0) {
     .map(({ cost }) => cost);
 }
 
+/** A refused link starts no solve. */
+async function idlePage() {
+  const page = await demo.visit('#none');
+  await settle(page, 'failed');
+  return page;
+}
+
 const picture = (page, selector) =>
   page.locator(`${selector} canvas`).evaluate((canvas) => canvas.toDataURL());
 
@@ -48,8 +55,7 @@ test('without WebGPU it shows the same costs, and says why it ran on the CPU', a
 });
 
 test('with one actuator the oblique feedback fails and the Riccati one holds; notices show', async () => {
-  const page = await demo.visit(fragmentOf(small));
-  await settle(page);
+  const page = await idlePage();
   await page.getByLabel('Preset').selectOption({ label: 'The paper: 1 actuator, oblique fails' });
   await page.locator('#status[data-state=busy]').waitFor();
   await settle(page);
@@ -63,8 +69,7 @@ test('with one actuator the oblique feedback fails and the Riccati one holds; no
 });
 
 test('every other preset is stabilised by the Riccati feedback, or with sensors by the controller', async () => {
-  const page = await demo.visit(fragmentOf(small));
-  await settle(page);
+  const page = await idlePage();
   const presets = await page.locator('#preset option:enabled').allTextContents();
   expect(presets).toEqual(
     expect.arrayContaining(['A steel plate, in SI units', 'A rod driven from its end']),
@@ -151,8 +156,7 @@ test('the fields and the gain play, pause and scrub', async () => {
 });
 
 test('the benchmark gives a table to copy', async () => {
-  const page = await demo.visit(fragmentOf(small));
-  await settle(page);
+  const page = await idlePage();
   await page.getByRole('button', { name: 'Benchmark', exact: true }).click();
   await page.getByRole('button', { name: 'Run benchmark' }).click();
   expect(await settle(page, 'done', '#benchmark-status')).toContain('no WebGPU adapter');

@@ -85,7 +85,7 @@ async function buildDemo(folder) {
  */
 export function useDemo() {
   const demo = { folder: mkdtempSync(join(tmpdir(), 'riccati-demo-')) };
-  const [browsers, contexts, faults] = [new Map(), [], []];
+  const [browsers, contexts, pages, faults] = [new Map(), new Map(), [], []];
   let server;
   beforeAll(async () => {
     await buildDemo(demo.folder);
@@ -93,14 +93,14 @@ export function useDemo() {
     demo.address = server.address;
   });
   afterEach(async () => {
-    await Promise.all(contexts.splice(0).map((context) => context.close()));
+    await Promise.all(pages.splice(0).map((page) => page.close()));
     expect(faults.splice(0)).toEqual([]);
   });
   afterAll(async () => {
     await Promise.all([...browsers.values(), server].map((open) => open?.close()));
     rmSync(demo.folder, { recursive: true });
   });
-  demo.visit = async (suffix = '', { webgpu = false, ...options } = {}) => {
+  const newContext = async ({ webgpu = false, ...options }) => {
     if (!browsers.has(webgpu)) browsers.set(webgpu, await launchBrowser({ webgpu }));
     const context = await browsers.get(webgpu).newContext({
       viewport: { width: 1400, height: 900 },
@@ -108,14 +108,20 @@ export function useDemo() {
       permissions: ['clipboard-read', 'clipboard-write'],
       ...options,
     });
-    contexts.push(context);
     context.on('console', (message) => message.type() === 'error' && faults.push(message.text()));
     context.on('weberror', (fault) => faults.push(fault.error().message));
     context.on(
       'request',
       (request) => request.url().startsWith(server.address) || faults.push(request.url()),
     );
-    const page = await context.newPage();
+    return context;
+  };
+  // Pages with the same options share a context, which is costly to start.
+  demo.visit = async (suffix = '', options = {}) => {
+    const key = JSON.stringify(options);
+    if (!contexts.has(key)) contexts.set(key, await newContext(options));
+    const page = await contexts.get(key).newPage();
+    pages.push(page);
     await page.goto(new URL(suffix, server.address).href);
     return page;
   };
