@@ -55,9 +55,8 @@ export class SiteEditor {
   ) {
     for (const kind of ['actuator', 'point'] as const) {
       this.add[kind].onclick = () => {
-        const others = this.marks[kind];
-        this.selected = { kind, index: others.length };
-        this.commit(newBox(this.domain!, others, kind === 'point' ? 0 : undefined));
+        this.selected = { kind, index: this.marks[kind].length };
+        this.commit(newBox(this.domain!, Object.values(this.marks).flat(), kind === 'point' ? 0 : undefined));
       };
     }
     this.remove.onclick = () => this.removeSelected();
