@@ -3,6 +3,7 @@ import { Command, InvalidArgumentError, Option } from 'commander';
 import { version } from '../../package.json';
 import { limits } from '../core/limits.js';
 import type { Context, Output } from './command.js';
+import { examplesOf } from './examples.js';
 
 type Runner = (command: (context: Context) => Promise<Output>) => Promise<void>;
 
@@ -231,5 +232,7 @@ export function createProgram(run: Runner): Command {
   add('bench', 'time this machine, GPU against CPU').action(() =>
     run(async (context) => (await import('./commands/bench.js')).benchCommand(context)),
   );
+  for (const command of [program, ...program.commands])
+    command.addHelpText('after', examplesOf(command.name()));
   return program;
 }
