@@ -4,11 +4,13 @@ import type { SampledController } from '../control/sampled/controller.js';
 import { badInput, RiccatiError } from '../core/errors.js';
 import { checkController } from '../formats/controller.js';
 import type { PlantProblem, Problem } from '../problem/problem.js';
+import { statementOf } from '../problem/statement.js';
 import { Controllers, hasSensors } from '../study/controller.js';
 import { evaluate } from '../study/evaluate.js';
 import type { Feedback, PlantFeedback, Run, UsedSettings } from '../study/run.js';
 import { lengthNotice, pricesOf, stepsOf } from '../study/settings.js';
 import { located } from '../study/setup.js';
+import type { Statement } from '../study/statement.js';
 import { type Gain, isGain } from '../study/stored-gain.js';
 import { type Candidate, free } from '../study/study.js';
 import { oneOf, type Provenance, type SolveOptions, wholeNumber } from './options.js';
@@ -61,6 +63,8 @@ export interface SimulateControllerOptions extends CompareOptions {
 export interface Comparison<Kind extends PlantFeedback = Feedback> extends Provenance {
   readonly settings: UsedSettings;
   readonly runs: readonly Run<Kind>[];
+  /** The equation's coefficients as the problem gives them, which `renderReport` shows. */
+  readonly equation?: Statement;
 }
 
 /** A verified gain, and how it was computed. */
@@ -86,6 +90,7 @@ async function runFeedbacks(
 ): Promise<Comparison<PlantFeedback>> {
   const { study, levels, placements } = await prepare(problem, options, [...RUN_OPTIONS, ...more]);
   const { setup, task } = study;
+  const equation = statementOf(problem, setup, options.parameters);
   const gainMesh = oneOf('gainMesh', options.gainMesh, ['coarse', 'fine']);
   const frames = wholeNumber('frames', options.frames ?? 0, 0);
   const fitFrames = Boolean(options.fitFrames);
@@ -143,7 +148,7 @@ async function runFeedbacks(
     if (notice) task.notice(notice);
     const backends = runs.flatMap(({ gain, designedOn }) => gain?.backend ?? designedOn ?? []);
     const backend = backends.find(({ name }) => name === 'webgpu') ?? cpuInfo(task);
-    return { backend, settings, runs, notices: task.notices };
+    return { backend, settings, runs, equation, notices: task.notices };
   });
 }
 

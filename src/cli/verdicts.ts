@@ -47,6 +47,7 @@ function meshSection(runs: readonly Run[], asked: number): string {
     'Weighted cost',
     'Peak norm',
     'Final norm',
+    'Peak input',
   ];
   const rows = runs.map((run) => {
     const rate = run.observedRate ?? run.rate;
@@ -57,6 +58,7 @@ function meshSection(runs: readonly Run[], asked: number): string {
       figure(run.weightedCost),
       figure(run.peakNorm, 4),
       figure(run.finalNorm, 4),
+      figure(run.actuators > 0 ? run.peakInput : null, 4),
     ];
     const words = (inTerminal[verdict] ?? verdict) + (isOfLinearLoop(run) ? ' if linear' : '');
     return [labels[run.feedback], String(run.actuators), words, ...figures];

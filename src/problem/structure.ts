@@ -146,13 +146,18 @@ export function checkStructure(value: unknown, root: Place): PlantProblem {
   return new Reader(false).readProblem(value, root);
 }
 
-/** The same, with each quantity evaluated and in its range. A loaded mesh or matrices are passed on as they are. */
+/** The same, but a loaded mesh or matrices are passed on as they are. */
+export function checkLoadedStructure(value: unknown, root: Place): PlantProblem {
+  return new Reader(true).readProblem(value, root);
+}
+
+/** That, with each quantity evaluated and in its range. */
 export function evaluateStructure(
   value: unknown,
   root: Place,
   overrides?: Overrides,
 ): { given: EvaluatedProblem; parameters: Parameters } {
-  const { parameters: written, ...rest } = new Reader(true).readProblem(value, root);
+  const { parameters: written, ...rest } = checkLoadedStructure(value, root);
   const parameters = evaluateParameters(written, overrides, root.child('parameters'));
   return { given: new Reader(true, parameters).readProblem(rest, root) as EvaluatedProblem, parameters };
 }

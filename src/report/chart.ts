@@ -81,7 +81,7 @@ export function layOutChart(spec: ChartSpec, counts = false): Layout {
   const left = Math.max(LEAST_LEFT, leftMargin(y));
   const [first, last] = extent(series.map(({ x }) => x)) ?? [0, 1];
   const spacing = Math.max(44, tickWidth(linearScale(first, last, 8)) + 16);
-  const x = linearScale(first, last, (width - left) / spacing, counts ? 1 : 0);
+  const x = linearScale(first, last, (width - left) / spacing, { leastStep: counts ? 1 : 0 });
   const right = Math.max(12, Math.ceil(tickWidth(x) / 2));
   const area = { left, top, width: Math.max(1, width - left - right), height: tall };
   const lines = series.map((line) =>

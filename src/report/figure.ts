@@ -1,5 +1,6 @@
 import type { BackendInfo } from '../dense/backend.js';
 import type { Run, UsedSettings } from '../study/run.js';
+import type { Statement } from '../study/statement.js';
 import { counted } from './format.js';
 
 /** What a report shows: the result of `compare` or `simulate`. */
@@ -7,6 +8,7 @@ export interface Results {
   readonly backend: BackendInfo;
   readonly settings: UsedSettings;
   readonly runs: readonly Run[];
+  readonly equation?: Statement;
   readonly notices: readonly string[];
 }
 

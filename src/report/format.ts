@@ -5,6 +5,10 @@ export function powerOfTen(exponent: number): string {
   return `10${raised}`;
 }
 
+export function subscript(index: number): string {
+  return String(index).replace(/\d/g, (digit) => '₀₁₂₃₄₅₆₇₈₉'[Number(digit)]);
+}
+
 /** Splits text into plain parts, at even places, and exponents in ordinary digits, at odd ones. */
 export function splitExponents(text: string): string[] {
   const lowered = (sign: string): string => (sign === '⁻' ? '−' : String(SUPERSCRIPTS.indexOf(sign)));

@@ -7,7 +7,15 @@ import { type Figure, FIGURE_WIDTH } from './figure.js';
 import { counted } from './format.js';
 import { legend } from './legend.js';
 import { outline } from './outline.js';
-import { areaOf, type Canvas, type Drawing, loopsPath, type Panel, panelGrid } from './panels.js';
+import {
+  areaOf,
+  type Canvas,
+  type Drawing,
+  loopsPath,
+  type Panel,
+  panelGrid,
+  stretchNote,
+} from './panels.js';
 import { image } from './png.js';
 import type { Point } from './polyline.js';
 import { pixelLookup } from './raster.js';
@@ -113,6 +121,7 @@ export function sitesFigure(mesh: Mesh, sites: Sites, count: number, refine: num
   const caption = [
     `Refinement ${refine} (${counted(nodeCount(mesh), 'node')}, ${counted(cellCount(mesh), 'cell')}).`,
     note.trim(),
+    mesh.dimension > 1 && stretchNote(boundingBox(mesh)),
     groups.length > 0 && `Regions: ${groups.join(', ')}.`,
     sites.actuators.some((site) => 'shape' in site) &&
       'A shape is drawn where it has over half its largest size.',

@@ -5,9 +5,10 @@ import { BOTTOM_MARGIN, frame, leftMargin, ticks, tickWidth, xAxis, xPixel, yAxi
 import type { ColourScale } from './colour-scale.js';
 import { divergingPixel } from './colours.js';
 import { FIGURE_WIDTH } from './figure.js';
+import { formatNumber } from './format.js';
 import { image } from './png.js';
 import { type Point, polyline } from './polyline.js';
-import { linearScale, titleOf } from './scale.js';
+import { linearScale, type Scale, titleOf, withOnePower } from './scale.js';
 import { type Area, FONT_SIZE, label, LINE_HEIGHT, segment, textWidth } from './svg.js';
 
 /** Where one panel is. */
@@ -38,6 +39,15 @@ function aspectOf(box: Box): number {
   return Math.min(2.5, Math.max(0.25, tall / wide));
 }
 
+/** For the caption of a plane or a solid: a sentence if its picture is stretched. */
+export function stretchNote(box: Box): string | undefined {
+  const [wide, tall] = boxSides(box);
+  const factor = aspectOf(box) / (tall / wide);
+  const stretch = Math.max(factor, 1 / factor);
+  if (!(stretch >= 1.05)) return undefined;
+  return `Not to scale: ${factor > 1 ? 'y' : 'x'} is stretched ${formatNumber(stretch, 2)} times.`;
+}
+
 /** A place along an axis, held within it: an actuator's box may reach beyond the domain. */
 export function inside(at: number): number {
   return Math.min(1, Math.max(0, at));
@@ -54,11 +64,12 @@ function headingOver(area: Area, lines: readonly string[], room: number): string
 /** The panels in rows of `columns`, from `top` down, each over the x and y of `box`. */
 export function panelGrid(panels: readonly Panel[], box: Box, columns: number, top = 0): Drawing {
   const aspect = aspectOf(box);
-  const scale = (axis: number, count: number): ReturnType<typeof linearScale> =>
-    linearScale(box.from[axis], box.to[axis], count);
   const guess = Math.min((FIGURE_WIDTH - 60) / columns, TALLEST / aspect);
-  const y = scale(1, (guess * aspect) / 40);
-  const x = scale(0, guess / Math.max(40, tickWidth(scale(0, 4)) + 16));
+  const [x, y] = withOnePower((power) => {
+    const scale = (axis: number, count: number): Scale =>
+      linearScale(box.from[axis], box.to[axis], count, { power });
+    return [scale(0, guess / Math.max(40, tickWidth(scale(0, 4)) + 16)), scale(1, (guess * aspect) / 40)];
+  });
   const gap = Math.max(GAP, ...x.ticks.filter(({ at }) => at > 0.9).map(({ text }) => textWidth(text) + 6));
   const room = FIGURE_WIDTH - leftMargin(y);
   const width = Math.min((room - gap * (columns - 0.5)) / columns, TALLEST / aspect);

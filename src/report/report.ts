@@ -1,4 +1,5 @@
 import { formatRate } from '../control/rate.js';
+import { equationBlock } from './equation.js';
 import type { Figure, Results } from './figure.js';
 import { formatNumber } from './format.js';
 import { element, textElement } from './markup.js';
@@ -64,6 +65,7 @@ function page(results: Results, sections: readonly Section[], title: string): st
     facts(results),
     noticeList(results.notices),
     section('Results', resultsTable(results)),
+    results.equation ? section('The equation', equationBlock(results.equation, results.runs)) : '',
     ...sections.map(({ heading, notes, charts, states }) =>
       section(
         heading,

@@ -1,6 +1,7 @@
 // The charts of runs over time. Each takes runs that are available, with the same actuators or none.
 import { formatRate } from '../control/rate.js';
 import { type Matrix, maxAbs, norm } from '../core/matrix.js';
+import type { Site } from '../pde/discretisation.js';
 import type { Run, UsedSettings } from '../study/run.js';
 import { type ChartSpec, extent, lineChart, type Series } from './chart.js';
 import { MOST_COLOURS, runStyles, seriesColour } from './colours.js';
@@ -13,7 +14,7 @@ import {
   hasMesh,
   meshName,
 } from './figure.js';
-import { counted, formatNumber } from './format.js';
+import { counted, formatNumber, subscript } from './format.js';
 import { costCurve, stretchStarts } from './running-cost.js';
 import { INK } from './svg.js';
 
@@ -82,11 +83,12 @@ function columnOf({ rows, cols, data }: Matrix, j: number): Float64Array {
 }
 
 /** Every input, or the strongest and the band that holds the others. */
-function inputSeries(x: Float64Array, inputs: Matrix, letter = 'u'): Series[] {
+function inputSeries(x: Float64Array, inputs: Matrix, letter: string, sites?: readonly Site[]): Series[] {
   const all = Array.from({ length: inputs.cols }, (_, j) => {
     const y = columnOf(inputs, j);
-    const subscript = String(j + 1).replace(/\d/g, (digit) => '₀₁₂₃₄₅₆₇₈₉'[Number(digit)]);
-    return { label: letter + subscript, x, y, peak: maxAbs(y.filter(Number.isFinite)) };
+    const site = sites?.[j];
+    const label = letter + subscript(j + 1) + (site && 'group' in site ? `: ${site.group.name}` : '');
+    return { label, x, y, peak: maxAbs(y.filter(Number.isFinite)) };
   });
   const ranked = all.toSorted((a, b) => b.peak - a.peak);
   const others = all.length > MOST_COLOURS ? ranked.slice(STRONGEST) : [];
@@ -113,7 +115,7 @@ export function inputFigure(run: Run): Figure {
       title: `Inputs, ${feedbackName(run)}`,
       caption: `${meshName(run)}. ${which}${bridgeNote([run])}`,
     },
-    { yLabel: 'input u(t)', series: inputSeries(times, inputs) },
+    { yLabel: 'input u(t)', series: inputSeries(times, inputs, 'u', run.details.sites?.actuators) },
   );
 }
 
@@ -129,7 +131,7 @@ export function readingFigure(run: Run): Figure | undefined {
       title: 'Readings, controller',
       caption: `${meshName(run)}. ${which}${run.noisy ? ', with its noise' : ''}. The controller has order ${run.order}, and a sample every ${formatNumber(run.sampleTime ?? null, 4)}.`,
     },
-    { yLabel: 'reading z(t)', series: inputSeries(times, readings, 'z') },
+    { yLabel: 'reading z(t)', series: inputSeries(times, readings, 'z', run.details.sites?.sensors) },
   );
 }
 

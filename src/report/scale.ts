@@ -23,8 +23,16 @@ function multiples(step: number, low: number, high: number): number[] {
   return Number.isFinite(length) ? Array.from({ length }, (_, i) => (first + i) * step) : [];
 }
 
-/** A linear axis exactly from `low` to `high`, with at most `intervals` intervals between its ticks. */
-export function linearScale(low: number, high: number, intervals: number, leastStep = 0): Scale {
+/**
+ * A linear axis exactly from `low` to `high`, with at most `intervals` intervals between its ticks. Unless their
+ * `power` of ten is given, they have one only if they need it.
+ */
+export function linearScale(
+  low: number,
+  high: number,
+  intervals: number,
+  { leastStep = 0, power: given }: { leastStep?: number; power?: number } = {},
+): Scale {
   // Halves, since the difference of two finite numbers can overflow.
   const half = high / 2 - low / 2;
   if (!(half > 0)) return { ticks: [{ at: 0.5, text: formatNumber(low) }], at: () => 0.5 };
@@ -34,9 +42,22 @@ export function linearScale(low: number, high: number, intervals: number, leastS
   const values = multiples(step, low, high);
   const thousands = 3 * Math.floor(Math.log10(Math.max(0, ...values.map(Math.abs))) / 3 + 1e-9);
   const isWide = values.some((value) => formatNumber(value, digits).includes('×'));
-  const power = isWide && Math.abs(thousands) <= MOST_EXPONENT ? thousands : 0;
+  const power = given ?? (isWide && Math.abs(thousands) <= MOST_EXPONENT ? thousands : 0);
   const ticks = values.map((value) => ({ at: at(value), text: formatNumber(value / 10 ** power, digits) }));
   return { ticks, at, power };
+}
+
+/** Axes that have the same unit, with the same power of ten: the one that makes their longest tick shortest. */
+export function withOnePower(make: (power?: number) => Scale[]): Scale[] {
+  const free = make();
+  const powers = free.map(({ power = 0 }) => power);
+  const [least, most] = [Math.min(...powers), Math.max(...powers)];
+  if (least === most) return free;
+  const longest = (axes: Scale[]): number =>
+    Math.max(...axes.flatMap(({ ticks }) => ticks.map(({ text }) => text.length)));
+  return multiples(3, least, most)
+    .map((power) => make(power))
+    .reduce((best, axes) => (longest(axes) <= longest(best) ? axes : best));
 }
 
 /** The title of an axis, with the power of ten that its ticks share. */

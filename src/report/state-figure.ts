@@ -12,6 +12,7 @@ import {
   loopsPath,
   type Panel,
   panelGrid,
+  stretchNote,
   withColourBar,
 } from './panels.js';
 import { image } from './png.js';
@@ -88,6 +89,7 @@ export function stateFigure(run: Run): Figure | undefined {
   const title = `State, ${feedbackName(run)}`;
   const caption = [
     `${meshName(run)}. ${colours.caption}`,
+    !line && stretchNote(boundingBox(details.mesh)),
     run.actuators > 0 && `${line ? 'The bars' : 'Outlines'} mark the actuators.`,
     frames.length < details.frames.length && 'Later states have overflowed.',
   ];

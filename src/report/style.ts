@@ -34,6 +34,12 @@ thead th, .absent { color: var(--muted); }
 .meanings { display: grid; grid-template-columns: max-content 1fr; gap: 2px 16px; margin: 16px 10px 0;
   color: var(--muted); font-size: 13px; }
 .meanings dt { font-weight: 600; }
+.formula { font-size: 17px; }
+.terms { columns: 270px; column-gap: 32px; margin-top: 14px; font-size: 14px; }
+.terms div { padding-bottom: 10px; break-inside: avoid; }
+.terms dt, .aside { color: var(--muted); font-size: 13px; }
+.terms b { font-weight: 600; }
+.written { font-family: ui-monospace, Menlo, Consolas, monospace; font-size: 93%; }
 .figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(330px, 100%), 1fr)); gap: 32px; margin: 24px 0 32px; }
 figure { max-width: 460px; break-inside: avoid; }
 figure svg { display: block; width: 100%; height: auto; }

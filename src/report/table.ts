@@ -18,7 +18,7 @@ interface Column {
 const COLUMNS: readonly Column[] = [
   {
     heading: 'Rate',
-    meaning: 'The decay rate of the slowest Floquet mode. Positive means stable from every initial state.',
+    meaning: 'The slowest mode decays as exp(−rate·t). Positive means stable from every initial state.',
     format: formatRate,
     value: ({ rate, observedRate, status }) =>
       observedRate === undefined && status !== 'unavailable' ? rate : undefined,
@@ -33,7 +33,8 @@ const COLUMNS: readonly Column[] = [
   { heading: 'Cost', meaning: '½∫(‖y‖² + β|u|²) dt over the run.', value: ({ cost }) => cost },
   {
     heading: 'Weighted cost',
-    meaning: '½∫exp(2μ̄t)(yᵀQy + β|u|²) dt over the run, which is what the Riccati feedback minimises.',
+    meaning:
+      '½∫exp(2μ̄t)(yᵀQy + β|u|²) dt over the run, which is what the Riccati feedback minimises. yᵀQy is ‖y‖², unless the problem gives modes or Q.',
     value: ({ weightedCost }) => weightedCost,
   },
   {
@@ -42,8 +43,13 @@ const COLUMNS: readonly Column[] = [
     value: ({ optimalCost }) => optimalCost ?? undefined,
   },
   {
+    heading: 'Peak norm',
+    meaning: 'The largest norm of the state: on a mesh, ‖y‖² = ∫y² dx.',
+    value: ({ peakNorm }) => peakNorm,
+  },
+  {
     heading: 'Final norm',
-    meaning: 'The norm of the state at the end: on a mesh, that of L².',
+    meaning: 'The norm of the state at the end.',
     value: ({ finalNorm }) => finalNorm,
   },
   {

@@ -55,6 +55,7 @@ async function runAndReport(
   return {
     data: () => ({
       ...comparison,
+      equation: undefined,
       notices,
       runs: comparison.runs.map((each) => ({ ...each, details: undefined })),
     }),
