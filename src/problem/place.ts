@@ -50,7 +50,8 @@ export class Place {
     } catch (error) {
       if (!(error instanceof RiccatiError)) throw error;
       const place = new Place(this.origin, key ?? error.key ?? this.key);
-      const message = error.message.replace(`${place.key}: `, '');
+      const named = `${place.key}: `;
+      const message = error.message.startsWith(named) ? error.message.slice(named.length) : error.message;
       throw new RiccatiError(error.code, `${place.label}: ${message}`, place.key);
     }
   }

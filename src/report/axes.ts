@@ -46,13 +46,15 @@ export function xAxis(area: Area, { scale, label: name }: Axis): string {
   ].join('');
 }
 
+/** Without a label it has no title. */
 export function yAxis(area: Area, { scale, label: name }: Axis): string {
   const { left } = area;
   const places = scale.ticks.map(({ at }) => yPixel(area, at));
   return [
     ticks(places.map((y) => segment(left - TICK, y, left, y))),
     ...scale.ticks.map(({ text }, i) => label(text, left - TICK - 3, places[i], 'end')),
-    uprightLabel(titleOf(scale, name), Math.max(10, left - leftMargin(scale) + 10), yPixel(area, 0.5)),
+    name &&
+      uprightLabel(titleOf(scale, name), Math.max(10, left - leftMargin(scale) + 10), yPixel(area, 0.5)),
   ].join('');
 }
 

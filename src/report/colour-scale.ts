@@ -17,7 +17,7 @@ export interface ColourScale {
 }
 
 /** The ratio of the largest state to the least up to which they share a linear scale. */
-const LINEAR_RANGE = 50;
+const LINEAR_RANGE = 20;
 
 /** The shade of the least state on a logarithmic scale: enough to show its shape, and to keep a label clear of zero. */
 const FAINTEST = 0.25;

@@ -1,5 +1,5 @@
 import { findFaces } from '../fem/faces.js';
-import { boundingBox, cellCount, type Mesh, nodeCount } from '../fem/mesh.js';
+import { boundingBox, boxSides, cellCount, type Mesh, nodeCount } from '../fem/mesh.js';
 import type { Site } from '../pde/discretisation.js';
 import type { Run } from '../study/run.js';
 import { packedPixel } from './colours.js';
@@ -100,8 +100,10 @@ function plane(mesh: Mesh, sites: Sites, top: number): Drawing & { note: string 
     ),
   );
   const tooFine = slices.some((slice) => cellCount(slice.mesh) > MOST_AS_PIXELS);
+  const box = boundingBox(mesh);
+  const [wide, deep] = boxSides(box);
   return {
-    ...panelGrid(panels, boundingBox(mesh), Math.min(2, panels.length), top),
+    ...panelGrid(panels, box, wide > 2 * deep ? 1 : Math.min(2, panels.length), top),
     note: tooFine ? `${note} The cells are too small to draw.` : note,
   };
 }
@@ -121,6 +123,7 @@ export function sitesFigure(mesh: Mesh, sites: Sites, count: number, refine: num
   const caption = [
     `Refinement ${refine} (${counted(nodeCount(mesh), 'node')}, ${counted(cellCount(mesh), 'cell')}).`,
     note.trim(),
+    mesh.dimension === 3 && sites.walls.length > 1 && 'A wall shows only where a slice cuts it.',
     mesh.dimension > 1 && stretchNote(boundingBox(mesh)),
     groups.length > 0 && `Regions: ${groups.join(', ')}.`,
     sites.actuators.some((site) => 'shape' in site) &&

@@ -77,6 +77,10 @@ export function panelGrid(panels: readonly Panel[], box: Box, columns: number, t
   const lines = Math.max(...panels.map(({ heading, rowTitle }) => heading.length + (rowTitle ? 1 : 0)));
   const above = 10 + LINE_HEIGHT * lines;
   const pitch = above + width * aspect;
+  const rows = Math.ceil(panels.length / columns);
+  // The titles of flat rows would run together, so the middle row's stands for all.
+  const isTitled = (row: number): boolean =>
+    textWidth(titleOf(y, 'y')) + 2 * GAP <= pitch || row === rows >> 1;
   const parts = panels.map(({ heading, rowTitle, draw }, i) => {
     const [row, column] = [Math.floor(i / columns), i % columns];
     const area = {
@@ -101,11 +105,11 @@ export function panelGrid(panels: readonly Panel[], box: Box, columns: number, t
         area,
         pixel: (point) => [xPixel(area, inside(x.at(point[0]))), yPixel(area, inside(y.at(point[1])))],
       }),
-      column === 0 ? yAxis(area, { scale: y, label: 'y' }) : '',
+      column === 0 ? yAxis(area, { scale: y, label: isTitled(row) ? 'y' : '' }) : '',
       i + columns >= panels.length ? xAxis(area, { scale: x, label: 'x' }) : '',
     ].join('');
   });
-  return { markup: parts.join(''), height: top + Math.ceil(panels.length / columns) * pitch + BOTTOM_MARGIN };
+  return { markup: parts.join(''), height: top + rows * pitch + BOTTOM_MARGIN };
 }
 
 /** The path around closed loops. */

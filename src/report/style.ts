@@ -22,6 +22,7 @@ table { width: 100%; border-collapse: collapse; font-size: 14px; font-variant-nu
 th, td { padding: 6px 10px; text-align: right; vertical-align: baseline; white-space: nowrap; font-weight: normal; }
 tr > :nth-child(-n + 2) { text-align: left; }
 tbody tr { border-bottom: 1px solid var(--rule); }
+thead th, .verdict, tbody th { white-space: normal; }
 thead th, .absent { color: var(--muted); }
 .mesh th { background: var(--band); font-weight: 600; }
 .swatch { display: inline-block; width: 16px; height: 3px; margin-right: 8px; vertical-align: middle; print-color-adjust: exact; }
@@ -46,7 +47,7 @@ figure svg { display: block; width: 100%; height: auto; }
 h3 { margin: 0 0 6px; font-size: 15px; }
 figcaption { margin-top: 4px; color: var(--muted); font-size: 13px; }
 figcaption code { display: block; margin-top: 2px; font-size: 12px; }
-@media (max-width: 900px) {
+@media (max-width: 1000px) {
   body { padding: 20px 14px 40px; }
   h1 { font-size: 22px; }
   table, tbody { display: block; }
@@ -54,7 +55,6 @@ figcaption code { display: block; margin-top: 2px; font-size: 12px; }
   tbody tr { display: grid; grid-template-columns: repeat(3, 1fr); gap: 4px 8px; padding: 8px; }
   th, td { padding: 0; text-align: left; }
   tbody th { grid-column: span 2; font-weight: 600; }
-  .verdict { white-space: normal; }
   .mesh { background: var(--band); }
   .mesh th, .reason { grid-column: 1 / -1; }
   .number::before { content: attr(data-heading); display: block; color: var(--muted); font-size: 12px; }

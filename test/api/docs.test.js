@@ -1,10 +1,11 @@
 // Runs the snippets of the manual. The comment after a console.log is what it must print.
 // Its YAML is run by test/problem/examples.test.js.
 import { spawnSync } from 'node:child_process';
-import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { riccati, root, scratchFolder } from '../support/command.js';
+import { root } from '../support/command.js';
+import { blocksOf, pageText, runShell, userFolder } from './manual.js';
 
 const pages = [
   'README.md',
@@ -12,45 +13,9 @@ const pages = [
 ];
 const { scripts } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
 
-/** A folder inside the package, where its own name resolves, with the examples. */
-function userFolder() {
-  const cwd = scratchFolder(join(root, 'build'));
-  cpSync(join(root, 'examples'), join(cwd, 'examples'), { recursive: true });
-  return cwd;
-}
-
-/** Runs what the manual needs of a shell: files from `echo` and `cat`, and the command. Anything else fails. */
-function runShell(code, cwd) {
-  const lines = code.trimEnd().split('\n');
-  while (lines.length > 0) {
-    const line = lines.shift();
-    const [, quoted, bare, target] = /^echo (?:'(.*)'|(\S+)) > (\S+)$/.exec(line) ?? [];
-    const [, file, end] = /^cat > (\S+) <<'(\w+)'$/.exec(line) ?? [];
-    if (target) writeFileSync(join(cwd, target), `${quoted ?? bare}\n`);
-    else if (file)
-      writeFileSync(
-        join(cwd, file),
-        lines
-          .splice(0, lines.indexOf(end) + 1)
-          .with(-1, '')
-          .join('\n'),
-      );
-    else {
-      const command = line.replace(/ +#.*/, '');
-      expect(command).toMatch(/^npx riccati [\w ./,:=-]+$/);
-      const { status, lines: errors } = riccati(command.split(/ +/).slice(2), { cwd });
-      expect({ status, errors: errors.join('\n') }, line).toEqual({
-        status: 0,
-        errors: expect.not.stringMatching(/Note:/),
-      });
-    }
-  }
-}
-
 describe.each(pages)('%s', (page) => {
-  const text = readFileSync(join(root, page), 'utf8').replaceAll('\r\n', '\n');
-  const blocks = (language) =>
-    [...text.matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, 'gms'))].map(([, code]) => code);
+  const text = pageText(page);
+  const blocks = (language) => blocksOf(text, language);
 
   it('has no snippet that these tests miss', () => {
     for (const language of ['js', 'sh'])
@@ -78,10 +43,11 @@ describe.each(pages)('%s', (page) => {
     },
   );
 
-  // The blocks of npm commands are what runs these tests.
-  it.each(blocks('sh').flatMap((code, i) => (code.startsWith('npm') ? [] : [[i + 1, code]])))(
+  // The blocks of npm commands are what runs these tests. Those of the tutorial build on each other: tutorial.long.js.
+  const shell = page === 'docs/tutorial.md' ? [] : blocks('sh');
+  it.each(shell.flatMap((code, i) => (code.startsWith('npm') ? [] : [[i + 1, code]])))(
     'shell snippet %i succeeds',
-    (_, code) => runShell(code, userFolder()),
+    (_, code) => void runShell(code, userFolder()),
   );
 
   it('names only scripts and files that exist', () => {
@@ -90,5 +56,19 @@ describe.each(pages)('%s', (page) => {
     ).toEqual([]);
     const links = [...text.matchAll(/\]\(([^)#]+)[^)]*\)/g)].map(([, target]) => target);
     expect(links.filter((target) => !existsSync(join(root, dirname(page), target)))).toEqual([]);
+  });
+
+  it('links only to headings that exist', () => {
+    const anchorsOf = (path) =>
+      [...pageText(path).matchAll(/^#+ (.*)$/gm)].map(([, heading]) =>
+        heading
+          .toLowerCase()
+          .replace(/[^\p{L}\p{N} -]/gu, '')
+          .replaceAll(' ', '-'),
+      );
+    const broken = [...text.matchAll(/\]\(([\w./-]*)#([^)]+)\)/g)].filter(
+      ([, target, anchor]) => !anchorsOf(target ? join(dirname(page), target) : page).includes(anchor),
+    );
+    expect(broken.map(([link]) => link)).toEqual([]);
   });
 });

@@ -13,6 +13,18 @@ function folderWith(name, content) {
 }
 
 it.each([
+  ['p.json', /^riccati: p\.json:1: mesh: part\.geo is a geometry, not a mesh: "gmsh -2" on it/],
+  ['part.geo', /^riccati: part\.geo is a geometry, not a mesh: .*"riccati init"/],
+])('a geometry in place of a mesh says how to mesh it: %s', (file, message) => {
+  const cwd = folderWith('p.json', { ...smallProblem, mesh: 'part.geo' });
+  writeFileSync(join(cwd, 'part.geo'), 'Point(1) = {0, 0, 0};');
+  expect(riccati(['compare', file], { cwd })).toMatchObject({
+    status: 2,
+    lines: [expect.stringMatching(message)],
+  });
+});
+
+it.each([
   ['dense', 'k.npz'],
   ['reduced', 'k.mat'],
 ])('gain --compact stores the optimal gain of the %s solver in %s', (solver, out) => {

@@ -122,6 +122,18 @@ describe('the picture of a mesh', () => {
     expect(titles(await pageOf(box))).toEqual([`y${power}`, `x${power}`]),
   );
 
+  it('gives the flat slices of a long solid a row each, and the rows of its states one title', async () => {
+    const bar = { ...rod, mesh: { box: [1.5e-3, 4e-4, 1e-4], cells: [3, 2, 2] }, diffusion: 1e-6 };
+    const sensors = { points: [[0, 0, 0], [0, 0, 1e-4]] }; // prettier-ignore
+    const files = renderReport(
+      await simulate({ ...bar, sensors }, { backend: 'cpu', feedback: 'none', frames: 3 }),
+    );
+    const titlesIn = (start) =>
+      titles(files.find(({ name }) => name.startsWith(start)).content).map(([axis]) => axis);
+    expect(titlesIn('mesh')).toEqual(['y', 'y', 'x']);
+    expect(titlesIn('state')).toEqual(['y', 'x', 'x', 'x']);
+  });
+
   it('says when it is stretched', async () => {
     expect(await pageOf([1, 0.5])).not.toContain('Not to scale');
     expect(await pageOf([1, 0.05])).toContain('Not to scale: y is stretched 5 times.');
