@@ -10,15 +10,14 @@ import type { SensedPlant } from '../control/sampled/loop.js';
 import { type Conditions, sampledCost, sampledRun } from '../control/sampled/run.js';
 import { badInput, hasCode, isBreakdown } from '../core/errors.js';
 import { checkLimit, limits } from '../core/limits.js';
+import { counted } from '../core/wording.js';
 import { channelsOf } from './channels.js';
 import { plannedFrames, type RunPlan, toRun } from './evaluate.js';
 import type { Level } from './level.js';
-import { noticesOf } from './notices.js';
+import { noticesOf, USE_FINE_MESH } from './notices.js';
 import type { Run } from './run.js';
 import type { PerChannel, Setup } from './setup.js';
 import type { Actuators, Candidate, Study } from './study.js';
-
-const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 
 export function hasSensors({ source }: Setup): boolean {
   return ('pde' in source ? source.pde.sensors : source.matrices.C) !== undefined;
@@ -36,7 +35,7 @@ function sensedPlant(level: Level, actuators: Actuators): SensedPlant {
 }
 
 /** The problem's noise and limits, with an entry for each channel. */
-export function conditionsOf({ simulation }: Setup, { B, C }: Pick<SensedPlant, 'B' | 'C'>): Conditions {
+function conditionsOf({ simulation }: Setup, { B, C }: Pick<SensedPlant, 'B' | 'C'>): Conditions {
   const each = (key: string, value: PerChannel, count: number, noun: string): readonly number[] => {
     if (typeof value === 'number') return Array(count).fill(value);
     if (value.length === count) return value;
@@ -137,7 +136,7 @@ export class Controllers {
       );
     if (design && decay && !isOwn && !reachesRate(decay.rate, course.rate))
       task.notice(
-        `The controller's mesh is too coarse for refinement ${level.refine}: the rate is ${formatRate(decay.rate)}, short of the ${formatRate(course.rate)} asked for. Run with --gain-mesh fine.`,
+        `The controller's mesh is too coarse for refinement ${level.refine}: the rate is ${formatRate(decay.rate)}, short of the ${formatRate(course.rate)} asked for. ${USE_FINE_MESH}`,
       );
     return result;
   }

@@ -1,11 +1,12 @@
 import type { Loop } from '../control/controller.js';
 import { type Decay, decayOf } from '../control/decay/decay.js';
-import { type Design, designGain, stepsFor } from '../control/gain/design.js';
+import { type GainDesign, designGain, type GainRequest, stepsFor } from '../control/gain/design.js';
 import { type GainSettings, planGain } from '../control/gain/plan.js';
 import { gainController } from '../control/gain/schedule.js';
 import { obliqueController } from '../control/oblique.js';
 import type { Lq } from '../control/plant.js';
 import { formatRate } from '../control/rate.js';
+import { worstPeak } from '../control/runs/peak.js';
 import { ownPace } from '../control/spectrum.js';
 import { lengthOf } from '../control/time.js';
 import { badInput, hasCode, RiccatiError } from '../core/errors.js';
@@ -18,12 +19,19 @@ import type { Placement } from '../pde/pde.js';
 import { DECAY_TIMES, PAPER_DEFAULTS } from './defaults.js';
 import { identityOf, isOnLevel, isOptimalFor, isSame, mismatch } from './identity.js';
 import { type Installation, Level } from './level.js';
+import { faintReachNotice, SUSPECT_PEAK } from './notices.js';
 import type { PlantFeedback, Run } from './run.js';
 import type { Setup } from './setup.js';
 import { type Gain, gainsOf, toGain } from './stored-gain.js';
 
 /** Which actuators: a placement, or for a plant of matrices nothing, since it has those of its B. */
 export type Actuators = Placement | undefined;
+
+export interface StudiedGain extends GainDesign {
+  readonly gain: Gain;
+  /** Whether a notice has said that it acts through a faint coupling. */
+  readonly isFaint: boolean;
+}
 
 /** A feedback on one level, ready to run. */
 export interface Candidate {
@@ -37,7 +45,7 @@ export interface Candidate {
   readonly riccati?: Pick<Run, 'gainMesh' | 'optimalCost'> & {
     readonly level: Level;
     readonly gain?: Gain;
-    readonly design?: Design;
+    readonly design?: StudiedGain;
   };
 }
 
@@ -53,8 +61,10 @@ const GUIDING_MESH = 100;
 export class Study {
   private readonly meshes: Mesh[];
   private readonly levels = new Map<number, Level>();
-  private readonly designs = new Map<Installation, Promise<Design & { gain: Gain }>>();
-  /** The step of the latest gain that has one. */
+  private readonly designs = new Map<Installation, Promise<StudiedGain>>();
+  /** The unrefined level, where only trials of steps use it, so that its notices are not the result's. */
+  private guide?: Promise<Level>;
+  /** The shortest step of any gain so far. */
   riccatiStep?: number;
 
   constructor(
@@ -156,9 +166,9 @@ export class Study {
     return levels.get(refinements)!;
   }
 
-  async lq(level: Level, actuators: Actuators): Promise<Lq> {
+  async lq(level: Level, actuators: Actuators, task = this.task): Promise<Lq> {
     const { plant, prices } = level.install(actuators);
-    return { plant, prices, weight: await level.weight(this.task), rate: await this.rate() };
+    return { plant, prices, weight: await level.weight(task), rate: await this.rate() };
   }
 
   async oblique(level: Level, actuators: Actuators): Promise<Candidate> {
@@ -171,7 +181,7 @@ export class Study {
     };
   }
 
-  gain(level: Level, actuators: Actuators): Promise<Design & { gain: Gain }> {
+  gain(level: Level, actuators: Actuators): Promise<StudiedGain> {
     const installation = level.install(actuators);
     if (!this.designs.has(installation)) this.designs.set(installation, this.design(level, actuators));
     return this.designs.get(installation)!;
@@ -179,12 +189,12 @@ export class Study {
 
   /** The problem on its own mesh, unless that is too coarse for it, and so no guide to a finer one. */
   private async coarseLq(actuators: Actuators): Promise<Lq | undefined> {
-    const { setup, meshes, task } = this;
+    const quiet = this.task.withoutNotices();
     try {
-      const level = this.levels.get(0) ?? (await Level.create(setup, meshes[0], 0, task.withoutNotices()));
-      const { plant, prices } = level.install(actuators);
+      const level =
+        this.levels.get(0) ?? (await (this.guide ??= Level.create(this.setup, this.meshes[0], 0, quiet)));
       if (level.dynamics.size < GUIDING_MESH || level.discretisation?.notices.length) return undefined;
-      return { plant, prices, weight: await level.weight(task.withoutNotices()), rate: await this.rate() };
+      return await this.lq(level, actuators, quiet);
     } catch (error) {
       if (hasCode(error, 'bad-input')) return undefined;
       throw error;
@@ -192,7 +202,7 @@ export class Study {
   }
 
   /** The verified gain of any equation of this problem, at the problem's steps. */
-  async solve(lq: Lq, task = this.task, coarse?: Lq): Promise<Design> {
+  async solve(lq: Lq, task = this.task, coarse?: GainRequest['coarse']): Promise<GainDesign> {
     const { setup, meshes } = this;
     const { step = setup.paperScale ? PAPER_DEFAULTS.riccatiStep : undefined } = setup.riccati;
     const request = { coarse, pace: await this.pace(), step, obeyed: setup.riccati.step !== undefined };
@@ -203,13 +213,17 @@ export class Study {
     });
   }
 
-  private async design(level: Level, actuators: Actuators): Promise<Design & { gain: Gain }> {
-    const { setup } = this;
+  private async design(level: Level, actuators: Actuators): Promise<StudiedGain> {
+    const { setup, task } = this;
     const lq = await this.lq(level, actuators);
-    const coarse = level.refine > 0 && level.dynamics.A.varies ? await this.coarseLq(actuators) : undefined;
-    const design = await this.solve(lq, this.task, coarse);
+    const coarse = level.refine > 0 ? () => this.coarseLq(actuators) : undefined;
+    const design = await this.solve(lq, task, coarse);
     if (design.step) this.riccatiStep = Math.min(design.step, this.riccatiStep ?? Infinity);
-    return { ...design, gain: toGain(design.gains, design.optimalCost, identityOf(setup, level, lq)) };
+    const { gains, optimalCost } = design;
+    const peak = (await worstPeak(lq, gains, await this.pace(), SUSPECT_PEAK, task)) ?? 0;
+    const isFaint = peak > SUSPECT_PEAK;
+    if (isFaint) task.notice(faintReachNotice(level, level.install(actuators), 'the worst state', peak));
+    return { ...design, isFaint, gain: toGain(gains, optimalCost, identityOf(setup, level, lq)) };
   }
 
   async riccati(level: Level, actuators: Actuators, gainMesh: 'coarse' | 'fine'): Promise<Candidate> {
@@ -249,7 +263,7 @@ export class Study {
         size === gain.nodes.rows
           ? 'its nodes or cells differ'
           : `it has ${gain.nodes.rows} unknowns, and this mesh has ${size}`;
-      throw refuse(`it is for another mesh or boundary condition, or for a higher --refine (${sizes})`);
+      throw refuse(`it is for another mesh or boundary condition, or for a higher refine (${sizes})`);
     }
     const lq = await this.lq(own, actuators);
     const reason = mismatch(gain, lq, until);

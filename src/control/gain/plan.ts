@@ -12,12 +12,12 @@ import { algebraicWork, sweepWork } from '../../equations/work.js';
 import { expectedBasisSize } from './reduced/index.js';
 
 /** `dense` solves the N×N equation; `reduced` solves it in a subspace that grows until the gain is accurate. */
-export type Solver = 'dense' | 'reduced';
+export type GainSolver = 'dense' | 'reduced';
 
 export interface GainSettings {
   readonly backend: BackendChoice;
   readonly method: Method;
-  readonly solver: Solver | 'auto';
+  readonly solver: GainSolver | 'auto';
   readonly tolerance: number;
 }
 
@@ -37,7 +37,7 @@ const MOST_DENSE = 600;
 
 const MOST_GAIN_BYTES = 2 ** 32;
 
-export const USE_REDUCED = 'use --solver reduced';
+export const USE_REDUCED = 'set solver to reduced (--solver reduced)';
 
 /** Whether the dense solve keeps N×N matrices on the CPU, whichever backend runs it. */
 export function needsFloat64({ times, periodic }: Sizes, method: Method): boolean {
@@ -53,7 +53,7 @@ export function solverFor(
   sizes: Sizes,
   settings: GainSettings,
   backend: Pick<Backend, 'maxEntries'>,
-): Solver {
+): GainSolver {
   const { unknowns } = sizes;
   if (settings.solver !== 'auto') return settings.solver;
   return unknowns <= MOST_DENSE && 2 * unknowns ** 2 <= backend.maxEntries ? 'dense' : 'reduced';
@@ -76,7 +76,8 @@ export function gainWork(sizes: Sizes, settings: GainSettings): Work | undefined
 /** Refuses at once what cannot fit. */
 export async function planGain(sizes: Sizes, settings: GainSettings): Promise<void> {
   const { unknowns, actuators, modes, times } = sizes;
-  const coarser = 'compute the gain on a coarser mesh (a lower --refine, or --gain-mesh coarse)';
+  const coarser =
+    'compute the gain on a coarser mesh with a lower refine, or with gainMesh coarse (--gain-mesh coarse)';
   const where = `on ${unknowns.toLocaleString('en-US')} unknowns`;
   const checkGainBytes = (what: string, bytes: number): void => {
     if (bytes > MOST_GAIN_BYTES) throw tooLarge(what, bytes, 'the limit of 4 GB', 'lengthen riccati.step');
