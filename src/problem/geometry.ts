@@ -16,7 +16,9 @@ export function checkAxes(list: readonly unknown[], dimension: number, place: Pl
   const mayBeSplit = list.length > dimension && list.slice(1).some((entry) => /^\d/.test(String(entry)));
   const hint = mayBeSplit ? ', and write decimals with a point, not a comma' : '';
   const entries = list.length === 1 ? '1 entry' : `${list.length} entries`;
-  throw place.error(`has ${entries}, but the mesh is ${dimension}D: give one for each axis${hint}`);
+  const mayBeFace = list.length === 3 && dimension === 2;
+  const solid = mayBeFace ? '. A solid needs "gmsh -3" and a Physical Volume' : '';
+  throw place.error(`has ${entries}, but the mesh is ${dimension}D: give one for each axis${hint}${solid}`);
 }
 
 export function resolveMesh(mesh: NonNullable<EvaluatedProblem['mesh']>, place: Place): Mesh {

@@ -1,3 +1,5 @@
+import { formatRate } from '../control/rate.js';
+
 const SUPERSCRIPTS = '⁰¹²³⁴⁵⁶⁷⁸⁹';
 
 export function powerOfTen(exponent: number): string {
@@ -28,6 +30,13 @@ export function formatNumber(value: number | null, digits = 4): string {
   const text = value.toExponential(Math.min(17, Math.max(1, digits)) - 1);
   const [mantissa, exponent] = text.split('e').map(Number);
   return exponent >= -3 && exponent < 5 ? String(Number(text)) : `${mantissa}×${powerOfTen(exponent)}`;
+}
+
+/** A rate with the digits that the command prints, set as the other numbers are: −2.00, 1.96×10⁻⁵. */
+export function rateText(rate: number): string {
+  return formatRate(rate)
+    .replace(/e(.*)/, (_, exponent: string) => `×${powerOfTen(Number(exponent))}`)
+    .replace('-', '−');
 }
 
 /** "1 actuator", "266,113 nodes". */

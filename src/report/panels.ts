@@ -2,7 +2,7 @@
 import { boxSides } from '../fem/mesh.js';
 import type { Box } from '../fem/placement.js';
 import { BOTTOM_MARGIN, frame, leftMargin, ticks, tickWidth, xAxis, xPixel, yAxis, yPixel } from './axes.js';
-import type { ColourScale } from './colour-scale.js';
+import { BAR_WIDTH, type ColourScale } from './colour-scale.js';
 import { divergingPixel } from './colours.js';
 import { FIGURE_WIDTH } from './figure.js';
 import { formatNumber } from './format.js';
@@ -130,7 +130,7 @@ export function areaOf({ from, to }: Box, { pixel }: Canvas): Area {
 
 /** The drawing, with a colour bar below it. */
 export function withColourBar({ markup, height }: Drawing, colours: ColourScale): Drawing {
-  const bar = { left: FIGURE_WIDTH - 264, top: height + 6, width: 240, height: 10 };
+  const bar = { left: FIGURE_WIDTH - BAR_WIDTH - 24, top: height + 6, width: BAR_WIDTH, height: 10 };
   const pixels = Uint32Array.from({ length: 2 * bar.width }, (_, i) =>
     divergingPixel((i + 0.5) / bar.width - 1),
   );
@@ -141,7 +141,7 @@ export function withColourBar({ markup, height }: Drawing, colours: ColourScale)
     frame(bar),
     ticks(marks.map(({ x }) => segment(x, bottom, x, bottom + 3))),
     ...marks.map(({ x, text }) => label(text, x, bottom + 13)),
-    label(titleOf(colours.bar, colours.name), bar.left - 10, yPixel(bar, 0.5), 'end'),
+    label(titleOf(colours.bar, 'state'), bar.left - 10, yPixel(bar, 0.5), 'end'),
   ];
   return { markup: markup + parts.join(''), height: bottom + 23 };
 }

@@ -1,7 +1,6 @@
-import { formatRate } from '../control/rate.js';
 import { equationBlock } from './equation.js';
 import type { Figure, Results } from './figure.js';
-import { formatNumber } from './format.js';
+import { formatNumber, rateText } from './format.js';
 import { element, textElement } from './markup.js';
 import { backendName, type Section, sectionsOf } from './sections.js';
 import { STYLE } from './style.js';
@@ -14,13 +13,13 @@ function facts({ settings, backend, runs }: Results): string {
   const { rate, beta, prices, lambda, until, scheme, simulationStep, riccatiStep } = settings;
   const ran = (name: string): boolean => runs.some(({ feedback }) => feedback === name);
   return factList([
-    ['Rate asked for', `μ̄ = ${formatRate(rate)}`],
+    ['Rate asked for', `μ̄ = ${rateText(rate)}`],
     [
       prices ? 'Prices of control' : 'Price of control',
       (ran('riccati') || ran('oblique') || ran('controller')) &&
         `β = ${(prices ?? [beta]).map((price) => formatNumber(price)).join(', ')}`,
     ],
-    ['Oblique feedback', ran('oblique') && `λ = ${formatRate(lambda)}`],
+    ['Oblique feedback', ran('oblique') && `λ = ${rateText(lambda)}`],
     ['End of the runs', `T = ${formatNumber(until)}`],
     ['Scheme', scheme && SCHEMES[scheme]],
     ['Steps of the runs', simulationStep && `up to ${formatNumber(simulationStep, 3)}`],

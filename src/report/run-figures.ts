@@ -1,5 +1,4 @@
 // The charts of runs over time. Each takes runs that are available, with the same actuators or none.
-import { formatRate } from '../control/rate.js';
 import { type Matrix, maxAbs, norm } from '../core/matrix.js';
 import type { Site } from '../pde/discretisation.js';
 import type { Run, UsedSettings } from '../study/run.js';
@@ -14,7 +13,7 @@ import {
   hasMesh,
   meshName,
 } from './figure.js';
-import { counted, formatNumber, subscript } from './format.js';
+import { counted, formatNumber, rateText, subscript } from './format.js';
 import { costCurve, stretchStarts } from './running-cost.js';
 import { INK } from './svg.js';
 
@@ -58,7 +57,7 @@ function inputSizes({ details: { times, inputs } }: Run): Float64Array {
 export function normFigure(runs: readonly Run[], rate: number, suffix: string): Figure {
   const [{ details, refine, unknowns }] = runs;
   const asked = {
-    label: `rate ${formatRate(rate)}`,
+    label: `rate ${rateText(rate)}`,
     colour: INK,
     dashed: true,
     x: details.times,

@@ -1,4 +1,4 @@
-import { boundingBox, cellCount, type Mesh, nodeCount } from '../fem/mesh.js';
+import { boundingBox, cellCount, type Mesh, meshMeasure, nodeCount } from '../fem/mesh.js';
 import { formatNumber } from './format.js';
 import { chains, outline, pointsAlong } from './outline.js';
 import type { Point } from './polyline.js';
@@ -37,15 +37,21 @@ export function wholeSlice(mesh: Mesh): Slice {
   };
 }
 
+/** The cut through a solid at a height. Where that is the height of a face or a step, it shows the wider side. */
+export function sliceAt(mesh: Mesh, asked: number): Slice {
+  const { from, to } = boundingBox(mesh);
+  const slack = FLAT * (to[2] - from[2]);
+  const meetsNodes = mesh.nodes.some((z, i) => i % 3 === 2 && Math.abs(z - asked) <= slack);
+  return (meetsNodes ? [asked, asked - slack, asked + slack] : [asked])
+    .map((level) => cutAt(mesh, level, asked, slack))
+    .reduce((best, next) => (meshMeasure(next.mesh) > 1.001 * meshMeasure(best.mesh) ? next : best));
+}
+
 /**
  * The cut through tetrahedra at z = level, with their regions. It has a node on each edge that crosses the plane.
  * A corner on the plane counts as below it: some triangles then have no area, but neighbours still share their edges.
  */
-export function sliceAt(mesh: Mesh, asked: number): Slice {
-  const { from, to } = boundingBox(mesh);
-  const slack = FLAT * (to[2] - from[2]);
-  // The top face itself would have every corner below it.
-  const level = Math.min(asked, to[2] - slack);
+function cutAt(mesh: Mesh, level: number, asked: number, slack: number): Slice {
   const z = (node: number): number => mesh.nodes[3 * node + 2];
   const numbers = new Map<number, number>();
   const edges: [below: number, above: number][] = [];

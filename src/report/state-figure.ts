@@ -90,7 +90,7 @@ export function stateFigure(run: Run): Figure | undefined {
   const caption = [
     `${meshName(run)}. ${colours.caption}`,
     !line && stretchNote(boundingBox(details.mesh)),
-    run.actuators > 0 && `${line ? 'The bars' : 'Outlines'} mark the actuators.`,
+    run.actuators > 0 && `${line ? 'Bars on the right' : 'Outlines'} mark the actuators.`,
     frames.length < details.frames.length && 'Later states have overflowed.',
   ];
   return {

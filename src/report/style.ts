@@ -31,7 +31,7 @@ thead th, .absent { color: var(--muted); }
 .doubtful { color: var(--warn); }
 .unstable { color: var(--bad); }
 .unavailable, .reason { color: var(--muted); }
-.reason { text-align: left; white-space: normal; overflow-wrap: anywhere; }
+.reason { max-width: 0; text-align: left; white-space: normal; overflow-wrap: anywhere; }
 .meanings { display: grid; grid-template-columns: max-content 1fr; gap: 2px 16px; margin: 16px 10px 0;
   color: var(--muted); font-size: 13px; }
 .meanings dt { font-weight: 600; }
@@ -56,7 +56,7 @@ figcaption code { display: block; margin-top: 2px; font-size: 12px; }
   th, td { padding: 0; text-align: left; }
   tbody th { grid-column: span 2; font-weight: 600; }
   .mesh { background: var(--band); }
-  .mesh th, .reason { grid-column: 1 / -1; }
+  .mesh th, .reason { grid-column: 1 / -1; max-width: none; }
   .number::before { content: attr(data-heading); display: block; color: var(--muted); font-size: 12px; }
   .meanings { display: block; margin-inline: 8px; }
   .meanings dd { margin-bottom: 6px; }

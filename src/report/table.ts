@@ -1,8 +1,7 @@
-import { formatRate } from '../control/rate.js';
 import type { Run } from '../study/run.js';
 import { runStyles } from './colours.js';
 import { meshName, type Results } from './figure.js';
-import { counted, formatNumber, splitExponents } from './format.js';
+import { counted, formatNumber, rateText, splitExponents } from './format.js';
 import { element, escape, textElement } from './markup.js';
 import { byRefinement } from './sections.js';
 import { isOfLinearLoop, type Verdict, verdictOf } from './verdict.js';
@@ -19,7 +18,7 @@ const COLUMNS: readonly Column[] = [
   {
     heading: 'Rate',
     meaning: 'The slowest mode decays as exp(−rate·t). Positive means stable from every initial state.',
-    format: formatRate,
+    format: rateText,
     value: ({ rate, observedRate, status }) =>
       observedRate === undefined && status !== 'unavailable' ? rate : undefined,
   },
@@ -27,7 +26,7 @@ const COLUMNS: readonly Column[] = [
     heading: 'Observed rate',
     meaning:
       'log(‖y(0)‖/‖y(T)‖)/T. On a finite horizon this rate and the verdict hold for this initial state alone.',
-    format: formatRate,
+    format: rateText,
     value: ({ observedRate }) => observedRate,
   },
   { heading: 'Cost', meaning: '½∫(‖y‖² + β|u|²) dt over the run.', value: ({ cost }) => cost },

@@ -193,6 +193,7 @@ describe('a mistake in a file', () => {
     ['convection: [1, t]\nperiod: 1', 3, 'period', 'convection[1] does not have'],
     ['convection: x', 2, 'convection', 'has 1 entry, but the mesh is 2D'],
     ['convection: [0, 0, 0]', 2, 'convection', 'has 3 entries'],
+    ['sensors: { points: [[0, 0, 0]] }', 2, 'sensors.points[0]', 'A solid needs "gmsh -3"'],
     ['convection: [0,5, 1]', 2, 'convection', 'not a comma'],
     ['convection: [max(x, y), 0]', 2, 'convection[0]', '"quotes"'],
     ['convection: [x > 0 ? 1 : 0, 0]', 2, 'convection[0]', '"quotes"'],

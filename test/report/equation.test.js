@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { boxMesh } from '../../src/fem/box.js';
 import { readPlant, simulate } from '../../src/index.js';
 import { renderReport } from '../../src/plots.js';
+import { rateText } from '../../src/report/format.js';
 import { elementsOf, textsOf } from './support.js';
 
 /** The page, the formula, and the lines under each heading of the section on the equation. */
@@ -140,3 +141,6 @@ describe('the picture of a mesh', () => {
     expect(await pageOf([1, 5])).toContain('Not to scale: x is stretched 2 times.');
   });
 });
+
+it('sets a rate as it does other numbers', () =>
+  expect([-2, 0.002, -1.96e-5, 1200].map(rateText)).toEqual(['−2.00', '0.00200', '−1.96×10⁻⁵', '1.20×10³']));

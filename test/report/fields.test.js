@@ -102,6 +102,15 @@ describe('geometry', () => {
     expect(outline(slice.mesh).map(lengthOf)).toEqual([expect.closeTo(10, 12)]);
   });
 
+  it.each([
+    ['a step', (z) => z < 0.5],
+    ['an overhang', (z) => z > 0.5],
+  ])('cuts %s at its own height through the wider side', (_, isWide) => {
+    const solid = part(boxMesh([2, 3, 1], [4, 3, 4]), (x, y, z) => x < 0.5 || isWide(z));
+    for (const level of [0.5 - 1e-15, 0.5, 0.5 + 1e-15])
+      expect(meshMeasure(sliceAt(solid, level).mesh)).toBeCloseTo(6, 6);
+  });
+
   it('outlines a domain and its hole', () => {
     const ring = part(
       boxMesh([3, 3], [6, 6]),

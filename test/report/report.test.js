@@ -63,7 +63,11 @@ describe('a comparison', () => {
     const cells = textsOf(page, 'td');
     for (const run of comparison.runs)
       expect(cells).toEqual(
-        expect.arrayContaining([verdictOf(run, 1), formatRate(run.rate), formatNumber(run.cost)]),
+        expect.arrayContaining([
+          verdictOf(run, 1),
+          formatRate(run.rate).replace('-', '−'),
+          formatNumber(run.cost),
+        ]),
       );
     const dots = elementsOf(plots['convergence-4.svg']).filter(({ tag }) => tag === 'circle');
     expect(dots).toHaveLength(comparison.runs[2].gain.history.length);

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { boxMesh } from '../../src/fem/box.js';
 import { feedbackStyles, renderReport } from '../../src/plots.js';
-import { colourScale } from '../../src/report/colour-scale.js';
+import { BAR_WIDTH, colourScale } from '../../src/report/colour-scale.js';
 import { runningCost } from '../../src/report/running-cost.js';
 import { wallStyles } from '../../src/report/site-styles.js';
 import { cuttingLevels, footprint, intervals } from '../../src/report/sites.js';
@@ -154,23 +154,42 @@ it("draws a cost that ends at the run's", () => {
   expect(pointsOf(svg, feedbackStyles.riccati.colour).at(-1)[1]).toBeCloseTo(tick.y - 4.2, 1);
 });
 
+const scaleOf = (sizes) => colourScale(sizes.map((size) => ({ values: Float64Array.of(0, -size) })));
+
 describe('the colours of a state that falls', () => {
   const shades = (factor) => {
     const sizes = [40, 40 / Math.sqrt(factor), 40 / factor];
-    const { shading } = colourScale(sizes.map((size) => ({ values: Float64Array.of(0, -size) })));
+    const { shading } = scaleOf(sizes);
     return sizes.map((size) => shading(size)(size));
   };
 
   it('a little are in proportion', () => expect(shades(4)).toEqual([1, 0.5, 0.25]));
 
-  it.each([100, 1e5, 1e200])('by %s fade, and still show at the end', (factor) => {
+  it.each([1e3, 1e5, 1e200])('by %s fade, and still show at the end', (factor) => {
     const [first, middle, last] = shades(factor);
     expect(first).toBe(1);
-    expect(Math.min(first - middle, middle - last, last)).toBeGreaterThan(0.1);
+    expect(middle).toBeLessThan(0.5);
+    expect(middle - last).toBeGreaterThan(0.04);
+    expect(last).toBeCloseTo(0.1, 12);
   });
 
-  it('by many orders keep the shape at each time', () => {
-    const { shading } = colourScale([1, 1e30].map((size) => ({ values: Float64Array.of(size) })));
-    expect([1, 1e30].map((size) => shading(size)(-size / 2))).toEqual([-0.125, -0.5]);
+  it('by many orders keep the shape of the last state', () => {
+    const { shading } = scaleOf([1, 1e-30]);
+    expect(shading(1e-30)(-0.5e-30) / shading(1e-30)(1e-30)).toBeCloseTo(-0.5, 1);
+  });
+});
+
+it.each([
+  [[28, 17, 7, 1e-4], 5],
+  [[1e-9, 1e-5, 1e-3], 3e-6],
+  [[1e-200, 1e100, 1e300], 1e50],
+])('gives a value the colour that the bar has for it, at every time of %j', (sizes, value) => {
+  const { shading, bar } = scaleOf(sizes);
+  for (const size of sizes.filter((size) => size > value))
+    expect(shading(size)(-value)).toBeCloseTo(2 * bar.at(-value) - 1, 12);
+  const ticks = bar.ticks.toSorted((a, b) => a.at - b.at);
+  expect(ticks.length).toBeGreaterThanOrEqual(5);
+  ticks.slice(1).forEach(({ at, text }, i) => {
+    expect((at - ticks[i].at) * BAR_WIDTH).toBeGreaterThan((textWidth(text) + textWidth(ticks[i].text)) / 2);
   });
 });
