@@ -31,7 +31,7 @@ function paperFormOf({ space: { mesh, size, points }, materials, walls }: Domain
 }
 
 /** `mesh` is the equation's own, or a refinement of it. An error carries the problem's key that is at fault. */
-export function discretise(pde: Pde, mesh: Mesh, time: Time): Discretisation {
+export function domainOf(pde: Pde, mesh: Mesh, time: Time): Domain {
   const walls = new Walls(mesh, pde.walls);
   if (walls.fixed && !walls.fixed.includes(0)) {
     throw badInput(
@@ -40,8 +40,12 @@ export function discretise(pde: Pde, mesh: Mesh, time: Time): Discretisation {
     );
   }
   const materials = materialsOn(mesh, pde);
-  const space = createSpace(mesh, walls.fixed);
-  const domain = { space, materials, walls, time };
+  return { space: createSpace(mesh, walls.fixed), materials, walls, time };
+}
+
+export function discretise(pde: Pde, domain: Domain): Discretisation {
+  const { space, materials, walls, time } = domain;
+  const { mesh } = space;
   const operator = assembleOperator(space, materials, walls);
   return {
     mesh,

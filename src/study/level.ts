@@ -4,7 +4,7 @@ import { modeWeight } from '../control/spectrum.js';
 import type { Task } from '../core/task.js';
 import type { Mesh } from '../fem/mesh.js';
 import type { Actuation, Discretisation, WallPart } from '../pde/discretisation.js';
-import { discretise } from '../pde/discretise.js';
+import { discretise, domainOf } from '../pde/discretise.js';
 import type { Placement } from '../pde/pde.js';
 import { matrixSystem } from './matrix-system.js';
 import type { Setup } from './setup.js';
@@ -42,7 +42,10 @@ export class Level {
       return new Level(setup, refine, new Dynamics(system, analysis));
     }
     await task.checkpoint();
-    const discretisation = discretise(source.pde, mesh!, time);
+    const domain = domainOf(source.pde, mesh!, time);
+    task.progress('Assembling', 0.15);
+    await task.checkpoint();
+    const discretisation = discretise(source.pde, domain);
     for (const notice of discretisation.notices) task.notice(notice);
     task.progress('Assembling', 0.3);
     await task.checkpoint();

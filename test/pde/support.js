@@ -4,14 +4,14 @@ import { resolveWith } from '../../src/api/problem.js';
 import { dot, maxAbs, toDense, toRows } from '../../src/core/matrix.js';
 import { cellCount } from '../../src/fem/mesh.js';
 import { refine } from '../../src/fem/refine.js';
-import { discretise } from '../../src/pde/discretise.js';
+import { discretise, domainOf } from '../../src/pde/discretise.js';
 import { cornersOf, pointOf, range, times } from '../fem/helpers.js';
 
 /** The heat equation with these changes, discretised. Its actuators are assembled when they are read. */
 export function plantOf(changes, level = 0) {
   const setup = resolveWith({ diffusion: 1, growth: 0, initial: 1, actuators: { count: 1 }, ...changes });
   const { pde, actuators } = setup.source;
-  const plant = discretise(pde, range(level).reduce(refine, pde.mesh), setup.time);
+  const plant = discretise(pde, domainOf(pde, range(level).reduce(refine, pde.mesh), setup.time));
   return {
     ...plant,
     setup,

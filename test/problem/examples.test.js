@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { evaluateNumber, readPlant, resolveWith } from '../../src/api/problem.js';
-import { discretise } from '../../src/pde/discretise.js';
+import { discretise, domainOf } from '../../src/pde/discretise.js';
 import { functions } from '../../src/problem/operations.js';
 import { paperMeshText, paperSettings } from '../../src/problem/paper.js';
 import { formatProblem, parseProblem } from '../../src/problem/parse.js';
@@ -16,7 +16,10 @@ function load(source, name, folder) {
   expect(parseProblem(formatProblem(problem)).problem).toEqual(problem);
   const setup = resolveWith(readPlant(source, { name, load: (file) => readFileSync(new URL(file, folder)) }));
   const { pde, actuators, matrices } = setup.source;
-  return { ...setup, B: matrices?.B ?? discretise(pde, pde.mesh, setup.time).actuate(actuators).B };
+  return {
+    ...setup,
+    B: matrices?.B ?? discretise(pde, domainOf(pde, pde.mesh, setup.time)).actuate(actuators).B,
+  };
 }
 
 it.each(readdirSync(examples).filter((name) => name.endsWith('.yaml')))(

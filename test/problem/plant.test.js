@@ -4,7 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { placementOf, readPlant, resolveWith } from '../../src/api/problem.js';
 import { limits } from '../../src/core/limits.js';
 import { boxMesh } from '../../src/fem/box.js';
-import { discretise } from '../../src/pde/discretise.js';
+import { discretise, domainOf } from '../../src/pde/discretise.js';
 import { parseProblem } from '../../src/problem/parse.js';
 import { withRegions } from '../pde/support.js';
 import { attempt, expectMistake, failure, file, smallProblem } from './support.js';
@@ -44,7 +44,7 @@ controller: {sample: 10, order: 4, rate: 1/h, noise: 2}
 /** What the solvers get from a file. */
 function numbersOf(source) {
   const { source: plant, time, riccati, simulation, controller, notices } = load(source);
-  const { system, sensors, actuate } = discretise(plant.pde, plant.pde.mesh, time);
+  const { system, sensors, actuate } = discretise(plant.pde, domainOf(plant.pde, plant.pde.mesh, time));
   const terms = system.terms.map(({ values, coefficient }) => [values, coefficient.at()(100)]);
   const matrices = [system.E, system.stiffness, terms, system.initial, sensors.C, actuate(plant.actuators).B];
   return JSON.stringify([matrices, time, riccati, simulation, controller, notices]);

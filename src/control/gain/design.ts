@@ -4,6 +4,7 @@ import { maxAbs } from '../../core/matrix.js';
 import type { Task } from '../../core/task.js';
 import type { Backend, BackendInfo } from '../../dense/backend.js';
 import { onBackend } from '../../dense/choice.js';
+import { fitsOnCpu } from '../../equations/memory.js';
 import type { Method } from '../../equations/riccati.js';
 import { type Decay, decayOf } from '../decay/decay.js';
 import type { Lq } from '../plant.js';
@@ -52,9 +53,6 @@ export interface GainRequest {
 
 /** A default step is not worth its time beyond this many. */
 const MOST_DEFAULT_STEPS = 4000;
-
-/** About the most unknowns that the dense solver takes. */
-const DENSE_LIMIT = 4500;
 
 export function stepsFor(length: number, step: number): number {
   return Math.max(1, Math.floor(length / step + 1e-9));
@@ -106,7 +104,7 @@ export async function designGain(
     (error: unknown): never => {
       if (!isBreakdown(error)) throw error;
       const evidence =
-        isProjected && dynamics.size <= DENSE_LIMIT
+        isProjected && fitsOnCpu(dynamics.size)
           ? 'the projected Riccati equation has no stabilising solution; the dense solver (--solver dense) may yet find a huge gain'
           : 'the Riccati equation has no stabilising solution';
       throw notStabilizable(lq, `a mode is out of reach, or nearly so, and ${evidence}`);
