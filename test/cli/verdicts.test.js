@@ -18,7 +18,8 @@ describe('the table and the report', () => {
   ])('agree on %j', (run, inTable, inReport, rate) => {
     const [table, page] = tableAndPage(madeComparison([madeRun(run)], { rate: 2e-5 }));
     expect(table.split('\n')[2].split(/ {2,}/).slice(2, 4)).toEqual([inTable, rate]);
-    expect(textsOf(page, 'td').slice(0, 2)).toEqual([inReport, rate]);
+    const typeset = rate.replace(/e\+?/, '×10').replaceAll('-', '−');
+    expect(textsOf(page, 'td').slice(0, 2)).toEqual([inReport, typeset]);
     expect(table.includes('slower than asked')).toBe(inReport.includes('slower'));
   });
 
