@@ -1,8 +1,14 @@
+import { formatRate } from '../control/rate.js';
+
 const SUPERSCRIPTS = '⁰¹²³⁴⁵⁶⁷⁸⁹';
 
 export function powerOfTen(exponent: number): string {
   const raised = String(exponent).replace(/./g, (sign) => (sign === '-' ? '⁻' : SUPERSCRIPTS[Number(sign)]));
   return `10${raised}`;
+}
+
+export function subscript(index: number): string {
+  return String(index).replace(/\d/g, (digit) => '₀₁₂₃₄₅₆₇₈₉'[Number(digit)]);
 }
 
 /** Splits text into plain parts, at even places, and exponents in ordinary digits, at odd ones. */
@@ -24,6 +30,13 @@ export function formatNumber(value: number | null, digits = 4): string {
   const text = value.toExponential(Math.min(17, Math.max(1, digits)) - 1);
   const [mantissa, exponent] = text.split('e').map(Number);
   return exponent >= -3 && exponent < 5 ? String(Number(text)) : `${mantissa}×${powerOfTen(exponent)}`;
+}
+
+/** A rate with the digits that the command prints, set as the other numbers are: −2.00, 1.96×10⁻⁵. */
+export function rateText(rate: number): string {
+  return formatRate(rate)
+    .replace(/e(.*)/, (_, exponent: string) => `×${powerOfTen(Number(exponent))}`)
+    .replace('-', '−');
 }
 
 /** "1 actuator", "266,113 nodes". */

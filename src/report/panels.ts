@@ -2,12 +2,13 @@
 import { boxSides } from '../fem/mesh.js';
 import type { Box } from '../fem/placement.js';
 import { BOTTOM_MARGIN, frame, leftMargin, ticks, tickWidth, xAxis, xPixel, yAxis, yPixel } from './axes.js';
-import type { ColourScale } from './colour-scale.js';
+import { BAR_WIDTH, type ColourScale } from './colour-scale.js';
 import { divergingPixel } from './colours.js';
 import { FIGURE_WIDTH } from './figure.js';
+import { formatNumber } from './format.js';
 import { image } from './png.js';
 import { type Point, polyline } from './polyline.js';
-import { linearScale, titleOf } from './scale.js';
+import { linearScale, type Scale, titleOf, withOnePower } from './scale.js';
 import { type Area, FONT_SIZE, label, LINE_HEIGHT, segment, textWidth } from './svg.js';
 
 /** Where one panel is. */
@@ -38,6 +39,15 @@ function aspectOf(box: Box): number {
   return Math.min(2.5, Math.max(0.25, tall / wide));
 }
 
+/** For the caption of a plane or a solid: a sentence if its picture is stretched. */
+export function stretchNote(box: Box): string | undefined {
+  const [wide, tall] = boxSides(box);
+  const factor = aspectOf(box) / (tall / wide);
+  const stretch = Math.max(factor, 1 / factor);
+  if (!(stretch >= 1.05)) return undefined;
+  return `Not to scale: ${factor > 1 ? 'y' : 'x'} is stretched ${formatNumber(stretch, 2)} times.`;
+}
+
 /** A place along an axis, held within it: an actuator's box may reach beyond the domain. */
 export function inside(at: number): number {
   return Math.min(1, Math.max(0, at));
@@ -54,11 +64,12 @@ function headingOver(area: Area, lines: readonly string[], room: number): string
 /** The panels in rows of `columns`, from `top` down, each over the x and y of `box`. */
 export function panelGrid(panels: readonly Panel[], box: Box, columns: number, top = 0): Drawing {
   const aspect = aspectOf(box);
-  const scale = (axis: number, count: number): ReturnType<typeof linearScale> =>
-    linearScale(box.from[axis], box.to[axis], count);
   const guess = Math.min((FIGURE_WIDTH - 60) / columns, TALLEST / aspect);
-  const y = scale(1, (guess * aspect) / 40);
-  const x = scale(0, guess / Math.max(40, tickWidth(scale(0, 4)) + 16));
+  const [x, y] = withOnePower((power) => {
+    const scale = (axis: number, count: number): Scale =>
+      linearScale(box.from[axis], box.to[axis], count, { power });
+    return [scale(0, guess / Math.max(40, tickWidth(scale(0, 4)) + 16)), scale(1, (guess * aspect) / 40)];
+  });
   const gap = Math.max(GAP, ...x.ticks.filter(({ at }) => at > 0.9).map(({ text }) => textWidth(text) + 6));
   const room = FIGURE_WIDTH - leftMargin(y);
   const width = Math.min((room - gap * (columns - 0.5)) / columns, TALLEST / aspect);
@@ -66,6 +77,10 @@ export function panelGrid(panels: readonly Panel[], box: Box, columns: number, t
   const lines = Math.max(...panels.map(({ heading, rowTitle }) => heading.length + (rowTitle ? 1 : 0)));
   const above = 10 + LINE_HEIGHT * lines;
   const pitch = above + width * aspect;
+  const rows = Math.ceil(panels.length / columns);
+  // The titles of flat rows would run together, so the middle row's stands for all.
+  const isTitled = (row: number): boolean =>
+    textWidth(titleOf(y, 'y')) + 2 * GAP <= pitch || row === rows >> 1;
   const parts = panels.map(({ heading, rowTitle, draw }, i) => {
     const [row, column] = [Math.floor(i / columns), i % columns];
     const area = {
@@ -90,11 +105,11 @@ export function panelGrid(panels: readonly Panel[], box: Box, columns: number, t
         area,
         pixel: (point) => [xPixel(area, inside(x.at(point[0]))), yPixel(area, inside(y.at(point[1])))],
       }),
-      column === 0 ? yAxis(area, { scale: y, label: 'y' }) : '',
+      column === 0 ? yAxis(area, { scale: y, label: isTitled(row) ? 'y' : '' }) : '',
       i + columns >= panels.length ? xAxis(area, { scale: x, label: 'x' }) : '',
     ].join('');
   });
-  return { markup: parts.join(''), height: top + Math.ceil(panels.length / columns) * pitch + BOTTOM_MARGIN };
+  return { markup: parts.join(''), height: top + rows * pitch + BOTTOM_MARGIN };
 }
 
 /** The path around closed loops. */
@@ -115,7 +130,7 @@ export function areaOf({ from, to }: Box, { pixel }: Canvas): Area {
 
 /** The drawing, with a colour bar below it. */
 export function withColourBar({ markup, height }: Drawing, colours: ColourScale): Drawing {
-  const bar = { left: FIGURE_WIDTH - 264, top: height + 6, width: 240, height: 10 };
+  const bar = { left: FIGURE_WIDTH - BAR_WIDTH - 24, top: height + 6, width: BAR_WIDTH, height: 10 };
   const pixels = Uint32Array.from({ length: 2 * bar.width }, (_, i) =>
     divergingPixel((i + 0.5) / bar.width - 1),
   );
@@ -126,7 +141,7 @@ export function withColourBar({ markup, height }: Drawing, colours: ColourScale)
     frame(bar),
     ticks(marks.map(({ x }) => segment(x, bottom, x, bottom + 3))),
     ...marks.map(({ x, text }) => label(text, x, bottom + 13)),
-    label(titleOf(colours.bar, colours.name), bar.left - 10, yPixel(bar, 0.5), 'end'),
+    label(titleOf(colours.bar, 'state'), bar.left - 10, yPixel(bar, 0.5), 'end'),
   ];
   return { markup: markup + parts.join(''), height: bottom + 23 };
 }

@@ -12,6 +12,7 @@ import {
   loopsPath,
   type Panel,
   panelGrid,
+  stretchNote,
   withColourBar,
 } from './panels.js';
 import { image } from './png.js';
@@ -88,7 +89,8 @@ export function stateFigure(run: Run): Figure | undefined {
   const title = `State, ${feedbackName(run)}`;
   const caption = [
     `${meshName(run)}. ${colours.caption}`,
-    run.actuators > 0 && `${line ? 'The bars' : 'Outlines'} mark the actuators.`,
+    !line && stretchNote(boundingBox(details.mesh)),
+    run.actuators > 0 && `${line ? 'Bars on the right' : 'Outlines'} mark the actuators.`,
     frames.length < details.frames.length && 'Later states have overflowed.',
   ];
   return {

@@ -1,8 +1,7 @@
-import { formatRate } from '../control/rate.js';
 import type { Run } from '../study/run.js';
 import { runStyles } from './colours.js';
 import { meshName, type Results } from './figure.js';
-import { counted, formatNumber, splitExponents } from './format.js';
+import { counted, formatNumber, rateText, splitExponents } from './format.js';
 import { element, escape, textElement } from './markup.js';
 import { byRefinement } from './sections.js';
 import { isOfLinearLoop, type Verdict, verdictOf } from './verdict.js';
@@ -18,8 +17,8 @@ interface Column {
 const COLUMNS: readonly Column[] = [
   {
     heading: 'Rate',
-    meaning: 'The decay rate of the slowest Floquet mode. Positive means stable from every initial state.',
-    format: formatRate,
+    meaning: 'The slowest mode decays as exp(−rate·t). Positive means stable from every initial state.',
+    format: rateText,
     value: ({ rate, observedRate, status }) =>
       observedRate === undefined && status !== 'unavailable' ? rate : undefined,
   },
@@ -27,13 +26,14 @@ const COLUMNS: readonly Column[] = [
     heading: 'Observed rate',
     meaning:
       'log(‖y(0)‖/‖y(T)‖)/T. On a finite horizon this rate and the verdict hold for this initial state alone.',
-    format: formatRate,
+    format: rateText,
     value: ({ observedRate }) => observedRate,
   },
   { heading: 'Cost', meaning: '½∫(‖y‖² + β|u|²) dt over the run.', value: ({ cost }) => cost },
   {
     heading: 'Weighted cost',
-    meaning: '½∫exp(2μ̄t)(yᵀQy + β|u|²) dt over the run, which is what the Riccati feedback minimises.',
+    meaning:
+      '½∫exp(2μ̄t)(yᵀQy + β|u|²) dt over the run, which is what the Riccati feedback minimises. yᵀQy is ‖y‖², unless the problem gives modes or Q.',
     value: ({ weightedCost }) => weightedCost,
   },
   {
@@ -42,8 +42,13 @@ const COLUMNS: readonly Column[] = [
     value: ({ optimalCost }) => optimalCost ?? undefined,
   },
   {
+    heading: 'Peak norm',
+    meaning: 'The largest norm of the state: on a mesh, ‖y‖² = ∫y² dx.',
+    value: ({ peakNorm }) => peakNorm,
+  },
+  {
     heading: 'Final norm',
-    meaning: 'The norm of the state at the end: on a mesh, that of L².',
+    meaning: 'The norm of the state at the end.',
     value: ({ finalNorm }) => finalNorm,
   },
   {
