@@ -51,8 +51,6 @@ export async function placementEstimator(
     'the number of frames times nodes',
     'frames',
   );
-  if (placement?.sampling === 'nodal')
-    study.task.notice('The estimates integrate over the boxes exactly, without "sampling: nodal".');
   return {
     ...estimator,
     notices: study.task.notices,

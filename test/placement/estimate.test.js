@@ -17,7 +17,7 @@ const rod = {
 };
 
 describe('placementEstimator', () => {
-  it.each(['paper-4', 'ell-boxes', 'interval'])('is within 2%% of the reference cost of %s', async (name) => {
+  it.each(['paper-4', 'ell-boxes', 'interval'])('is near the reference cost of %s', async (name) => {
     const { boxes, estimate } = await placementEstimator(readPlant(read(`${name}.json`), { load: read }), {
       refine: 0,
     });

@@ -33,7 +33,7 @@ export async function estimateOf(problem, aim) {
   const layout = layoutOf(study.setup, placements[0]);
   const level = await study.level(0);
   const landscape = new Landscape(study, level, layout, await study.lq(level, placements[0]), aim);
-  return landscape.everywhere([layout.boxes]);
+  return landscape.estimateOn(await landscape.everywhere([layout.boxes]));
 }
 
 const small = (matrix) => new Matrix(toRows(toDense(matrix)));

@@ -1,5 +1,6 @@
 // What the Riccati feedback would do with the boxes elsewhere, from the model that the search uses.
 import { rowProducts } from '../../control/blocks.js';
+import { atUnitPrice } from '../../control/gain/in-time.js';
 import { lengthOf } from '../../control/time.js';
 import { dot, type Matrix, transpose } from '../../core/matrix.js';
 import type { Mesh } from '../../fem/mesh.js';
@@ -65,12 +66,18 @@ export async function estimatorOf(
   const model = await landscape.everywhere([movable.boxes], Math.ceil(share * FEWEST_STEPS));
   const { V, Q, initial } = model;
   const loadsOf = landscape.loadsOn(model);
+  // The search's loads are exact integrals, which may be far from nodal ones.
+  const inputMatrix = (boxes: readonly Box[]): Matrix => {
+    if (actuators?.sampling !== 'nodal') return loadsOf(boxes).B;
+    const { B } = level.discretisation!.actuate(movable.withBoxes(boxes));
+    return atUnitPrice(rowProducts(transpose(V), B), lq.prices);
+  };
   const N = rowProducts(transpose(V), { ...V, data: multiply(level.dynamics.norm, V.data, V.cols) });
   const square = (weight: Matrix, x: Float64Array): number => Math.max(0, dot(x, applied(weight, x)));
   const { nodalValues } = level.install(actuators).actuation!;
 
   const estimate = async (boxes: readonly Box[]): Promise<PlacementEstimate | null> => {
-    const run = await modelRun(model, loadsOf(boxes).B, until, study.task);
+    const run = await modelRun(model, inputMatrix(boxes), until, study.task);
     if (!run) return null;
     const { optimalCost, middles } = run;
     let [cost, weightedCost] = [0, 0];
