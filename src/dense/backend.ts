@@ -73,6 +73,8 @@ export interface Backend<Buffer = unknown> {
   ): void;
   /** The same by the system's BLAS, whose name it gives. Where there is none that can, it does nothing. */
   multiplyByBlas?(...product: Parameters<Backend<Buffer>['multiply']>): string | undefined;
+  /** C ← SB + A, on a device. `pattern` holds where S's rows start and the last ends, and then its columns. */
+  multiplySparse?(C: View<Buffer>, pattern: Buffer, values: Buffer, B: View<Buffer>, A?: View<Buffer>): void;
   /** C ← Σ αA + shift·I, of up to three terms, none of them in C's buffer. */
   combine(C: View<Buffer>, terms: readonly (readonly [number, View<Buffer>])[], shift: number): void;
   /** Copies the upper triangle onto the lower one. */

@@ -40,6 +40,13 @@ export class Workspace extends Recorder {
     return A;
   }
 
+  /** The n×n matrix of a map, times `factor`. */
+  uploadMap(n: number, apply: HostMap, factor = 1): Tile {
+    const data = new Float64Array(n * n);
+    apply(identity(n, factor).data, n, data);
+    return this.upload({ rows: n, cols: n, data });
+  }
+
   async read(A: Tile): Promise<Matrix> {
     const { rows, cols } = A;
     if (rows * cols === 0) return { rows, cols, data: new Float64Array() };
@@ -157,10 +164,7 @@ export class Workspace extends Recorder {
    */
   hostMap(n: number, apply: HostMap): (Z: Tile) => Tile {
     if (!this.backend.hostArray) {
-      const matrix = identity(n);
-      const data = new Float64Array(n * n);
-      apply(matrix.data, n, data);
-      const A = this.upload({ ...matrix, data });
+      const A = this.uploadMap(n, apply);
       return (Z) => this.product(A, Z);
     }
     return (Z) =>

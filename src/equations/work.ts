@@ -24,16 +24,18 @@ export function algebraicWork(n: number, kind: Method | 'lyapunov'): Work {
 
 /**
  * Midpoint steps with a sparse resolvent: one sweep, or a period's two and the doubling between them. The CPU applies
- * the resolvent by its sparse factor, where a device needs it dense.
+ * the resolvent by its sparse factor. A device is given three matrices a sweep, and follows it by a product a step. A
+ * plant too stiff for that costs the CPU under two fifths of what it would alone, which `auto`'s margin covers.
  */
 export function sweepWork(n: number, steps: number, periodic: boolean): Work {
   const [sweeps, products, doubling] = periodic ? [2, 5, 105 * n ** 3] : [1, 2, 0];
+  const matrices = 3 * sweeps + 4;
   return {
     alone: { flops: doubling, entries: steps * (10 * products + 12 * sweeps) * n * n },
-    beside: { flops: 0, entries: steps * sweeps * 14 * n * n },
-    flops: doubling + 2 * steps * products * n ** 3,
+    beside: { flops: 0, entries: 28 * matrices * n * n + 1500 * steps * sweeps * n },
+    flops: doubling + 2 * steps * (products + sweeps) * n ** 3,
     dispatches: 35 * steps * sweeps + (periodic ? 5 * n : 0),
     readBacks: periodic ? 3 : 1,
-    bytes: 4 * steps * sweeps * n * n,
+    bytes: 4 * (matrices * n * n + 16 * steps * sweeps * n),
   };
 }

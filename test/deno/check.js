@@ -2,11 +2,13 @@
 import { toRows } from '../../src/core/matrix.js';
 import { Task } from '../../src/core/task.js';
 import { cholesky, invert, solve, solveTriangle } from '../../src/dense/factor.js';
+import { sparseProduct, uploadPattern, uploadValues } from '../../src/dense/sparse-product.js';
 import { cpuBackend } from '../../src/dense/wasm/backend.js';
 import { withDevice } from '../../src/dense/webgpu/device.js';
 import { productShapes } from '../../src/dense/webgpu/shapes.js';
 import { inWorkspace } from '../../src/dense/workspace.js';
 import { care } from '../../src/index.js';
+import { fromDense } from '../../src/sparse/csr.js';
 import { add, build, distance, eye, flat, randomMatrices } from '../support/algebra.js';
 
 const n = 75;
@@ -27,6 +29,11 @@ const kernels = {
   sums: (w, A) => w.sum([w.sum([A, A.T.times(2), w.zeros(n, n)]), w.sum([A])], 3),
   norms: (w, A) => w.columnNorms(A, A.T),
   'thin products': (w, A) => w.join(w.product(A, A.colRange(0, 3)), w.product(A.rowRange(0, 3), A).T),
+  'sparse products': (w, A) => {
+    if (!w.isRemote) return w.addProduct(w.product(A, A.T), A, A);
+    const S = [uploadPattern(w, fromDense(matrix)), uploadValues(w, fromDense(matrix))];
+    return sparseProduct(w, ...S, A, sparseProduct(w, ...S, A.T));
+  },
   Cholesky: (w, A) =>
     solveTriangle(w, cholesky(w, w.symmetricProduct(A, A.T)), w.sum([A]), { lower: false, unit: false }),
   ...factorisations,

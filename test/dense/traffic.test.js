@@ -1,6 +1,10 @@
 // What a solve asks of a device. These counts decide its time on hardware, and hardly depend on the adapter.
 import { expect, it } from 'vitest';
+import { idleBackend } from '../../bench/idle-device.js';
+import { gainWork } from '../../src/control/gain/plan.js';
+import { sizesOf, solveGain } from '../../src/control/gain/solve.js';
 import { identity, toRows } from '../../src/core/matrix.js';
+import { Task } from '../../src/core/task.js';
 import { invert } from '../../src/dense/factor.js';
 import { fixedPoint } from '../../src/equations/doubling.js';
 import { periodicByDoubling } from '../../src/equations/varying/doubling.js';
@@ -9,6 +13,7 @@ import { care, exportPlant, paperProblem } from '../../src/index.js';
 import { combine } from '../../src/sparse/csr.js';
 import { add, build, distance, eye, flat, randomMatrices, times } from '../support/algebra.js';
 import { onWorkspace } from '../support/backends.js';
+import { gainEquation } from '../support/gain-equation.js';
 
 const random = randomMatrices(5);
 
@@ -60,6 +65,23 @@ it('doubling that ran ahead of a failed Cholesky factorisation goes back', async
   expect(X.data[9]).toBeCloseTo(-4, 5);
 });
 
+/** `auto` goes by these counts. */
+function expectNear(work, { bytesWritten, bytesRead, ...counts }) {
+  for (const [key, count] of Object.entries({ ...counts, bytes: bytesWritten + bytesRead }))
+    expect(Math.abs(count / work[key] - 1), key).toBeLessThan(0.3);
+}
+
+it('the dense periodic gain on 1,093 nodes uploads at most 100 MB', async () => {
+  const [equation, backend] = [await gainEquation(paperProblem(), 104, 1), idleBackend()];
+  const settings = { solver: 'dense', method: 'doubling' };
+  const { gains } = await solveGain(equation, settings, backend, new Task());
+  expect(gains.rows.cols).toBe(1093);
+  const { readBacks, ...counts } = backend.traffic;
+  expect(counts.bytesWritten).toBeLessThanOrEqual(100e6);
+  expect(readBacks).toBeLessThanOrEqual(3);
+  expectNear(gainWork(sizesOf(equation), settings), counts);
+});
+
 it('care on 288 nodes takes at most 2,500 dispatches and 20 read-backs', async () => {
   const { A, B, E, Q } = await exportPlant(paperProblem(), { actuators: 4, at: 0.1 });
   const input = { A: combine(1, A, 1, E), B, Q, E };
@@ -70,13 +92,5 @@ it('care on 288 nodes takes at most 2,500 dispatches and 20 read-backs', async (
   expect(result.residual).toBeLessThan(1e-13);
   expect(dispatches).toBeLessThanOrEqual(2500);
   expect(readBacks).toBeLessThanOrEqual(20);
-  // `auto` goes by these counts.
-  const work = algebraicWork(288, 'doubling');
-  for (const [key, count] of Object.entries({
-    dispatches,
-    readBacks,
-    flops,
-    bytes: bytesWritten + bytesRead,
-  }))
-    expect(Math.abs(count / work[key] - 1), key).toBeLessThan(0.3);
+  expectNear(algebraicWork(288, 'doubling'), { dispatches, readBacks, flops, bytesWritten, bytesRead });
 });

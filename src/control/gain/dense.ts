@@ -21,7 +21,8 @@ export function denseSystem(lq: Lq, pace: number): ControlSystem {
   const shifted = (time: number, factor: number): SparseMatrix =>
     combine(factor * rate, E, factor, dynamics.A.at(time));
   const overE = (A: SparseMatrix): Matrix => dynamics.solveE(toDense(A));
-  const factor = new SparseLu(dynamics.analysis);
+  const factors: SparseLu[] = [];
+  let calls = 0;
   return {
     A: (time) => overE(shifted(time, 1)),
     B: dynamics.solveE(loads),
@@ -31,11 +32,15 @@ export function denseSystem(lq: Lq, pace: number): ControlSystem {
     stable: () => overE(combine(-pace, E, -1, dynamics.stiffness)),
     // With H = k(A + μ̄E)/2, W = (E − H)⁻¹E and W − I = (E − H)⁻¹H.
     resolvent(time, k) {
+      const factor = (factors[calls++ % 3] ??= new SparseLu(dynamics.analysis));
       const half = shifted(time, k / 2);
       if (!factor.factor(combine(1, E, -1, half).values))
         throw new RiccatiError('singular', 'a time step is too long for the fastest growing mode');
       const halfT = dynamics.transposed(half);
       return {
+        E,
+        F: combine(1, E, -1, halfT),
+        solve: (Z, count, out) => factor.solveTransposed(Z, count, out),
         WB: { ...loads, data: factor.solve(loads.data, loads.cols) },
         applyDt: (Z, count, out) => multiply(halfT, factor.solveTransposed(Z, count, out), count, out),
       };

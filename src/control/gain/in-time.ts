@@ -139,8 +139,8 @@ export async function solveInTime(
     resolvent:
       resolvent &&
       ((time, k) => {
-        const { WB, applyDt } = resolvent(time / rate, k / rate);
-        return { WB: scaled(WB, inputFactor), applyDt };
+        const step = resolvent(time / rate, k / rate);
+        return { ...step, WB: scaled(step.WB, inputFactor) };
       }),
   };
   const periodic = lq.plant.dynamics.time.kind === 'periodic';

@@ -150,6 +150,16 @@ export class WebGpuBackend implements Backend<PooledBuffer> {
     return rows > cols ? tallShape : wideShape;
   }
 
+  multiplySparse(C: Block, pattern: PooledBuffer, values: PooledBuffer, B: Block, A?: Block): void {
+    this.queue.dispatch({
+      kernel: 'productSparse',
+      constants: { ADDS: Number(A !== undefined) },
+      buffers: [C.store.buffer, pattern, values, B.store.buffer, A?.store.buffer ?? this.spare],
+      parameters: [...words(C), ...words(B), ...words(A ?? C), C.rows, C.cols],
+      workgroups: Math.ceil((C.rows * Math.ceil(C.cols / 4)) / GROUP),
+    });
+  }
+
   combine(C: Block, terms: readonly (readonly [number, Block])[], shift: number): void {
     const slots = [0, 1, 2].map((i) => terms.at(i));
     this.queue.dispatch({

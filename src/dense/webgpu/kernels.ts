@@ -8,6 +8,7 @@ import mirror from '../../../shaders/mirror.wgsl?raw';
 import pack from '../../../shaders/pack.wgsl?raw';
 import productRegisters from '../../../shaders/product-registers.wgsl?raw';
 import result from '../../../shaders/product-result.wgsl?raw';
+import productSparse from '../../../shaders/product-sparse.wgsl?raw';
 import productWorkgroup from '../../../shaders/product-workgroup.wgsl?raw';
 import product from '../../../shaders/product.wgsl?raw';
 import solveTriangle from '../../../shaders/solve-triangle.wgsl?raw';
@@ -21,6 +22,7 @@ const kernels = {
   productDirect: { source: product + direct + result + productRegisters, writes: 1, reads: 2 },
   productRegisters: { source: product + packed + result + productRegisters, writes: 1, reads: 1 },
   productWorkgroup: { source: product + result + productWorkgroup, writes: 1, reads: 1 },
+  productSparse: { source: productSparse, writes: 1, reads: 4 },
   combine: { source: combine, writes: 1, reads: 3 },
   mirror: { source: mirror, writes: 1, reads: 0 },
   columnNorms: { source: columnNorms, writes: 1, reads: 1 },

@@ -5,7 +5,8 @@ import type { Task } from '../../core/task.js';
 import type { Tile } from '../../dense/tile.js';
 import { rowNorms, type Workspace } from '../../dense/workspace.js';
 import { fixedPoint, type LowRank, type RiccatiMap } from '../doubling.js';
-import { denseResolvent, type MidpointStep, stepBack } from '../midpoint.js';
+import { stepBack } from '../midpoint.js';
+import { Resolvents } from './resolvents.js';
 import { Sampler } from './sampler.js';
 import { gridTime, resident, type Sweep, type TimeGrid, type VaryingSystem } from './system.js';
 
@@ -51,12 +52,8 @@ function sweepBack(
   options: SweepOptions,
 ): Promise<void> {
   const { composed, sampler, report } = options;
-  const resolventAt = (time: number, k: number): Pick<MidpointStep, 'applyDt' | 'WB'> => {
-    const sparse = system.resolvent?.(time, k);
-    if (sparse) return { WB: w.upload(sparse.WB), applyDt: w.hostMap(X.rows, sparse.applyDt) };
-    return denseResolvent(w, w.upload(system.A(time)), w.upload(system.B(time)), k);
-  };
   return w.scope(async () => {
+    const resolvents = new Resolvents(w, system, grid.steps);
     const weight = resident(w, system.Q(gridTime(grid, grid.steps - 0.5)));
     await sampler?.add(gridTime(grid, grid.steps), X);
     for (let last = grid.steps; last > 0; last -= STEPS_PER_UPDATE) {
@@ -65,7 +62,7 @@ function sweepBack(
         for (let j = last - 1; j >= Math.max(0, last - STEPS_PER_UPDATE); j--) {
           const [middle, k] = [gridTime(grid, j + 0.5), gridTime(grid, j + 1) - gridTime(grid, j)];
           const added = w.scope(() =>
-            stepBack(w, { k, ...resolventAt(middle, k), Q: weight(system.Q(middle)) }, X, composed?.At),
+            stepBack(w, { k, ...resolvents.at(middle, k), Q: weight(system.Q(middle)) }, X, composed?.At),
           );
           if (added) additions.push(added);
           await sampler?.add(gridTime(grid, j), X);

@@ -1,4 +1,4 @@
-import type { Matrix } from '../../core/matrix.js';
+import type { Matrix, SparseMatrix } from '../../core/matrix.js';
 import type { Tile } from '../../dense/tile.js';
 import type { HostMap, Workspace } from '../../dense/workspace.js';
 
@@ -12,8 +12,19 @@ export interface VaryingSystem {
   Q(time: number): Matrix;
   /** A sweep keeps `probe(t)·X(t)` at each time, or without a probe all of X. */
   probe?(time: number): Matrix;
-  /** For an A that is sparse underneath: WB and Z ↦ (W − I)ᵀZ, with W = (I − kA/2)⁻¹, valid until the next call. */
-  resolvent?(time: number, k: number): { WB: Matrix; applyDt: HostMap };
+  /** For an A that is sparse underneath. The results of the last three calls are valid. */
+  resolvent?(time: number, k: number): Resolvent;
+}
+
+/** W = (I − kA/2)⁻¹ as Wᵀ = EF⁻¹, where E is positive definite and constant, and F has its pattern. */
+export interface Resolvent {
+  readonly E: SparseMatrix;
+  readonly F: SparseMatrix;
+  readonly WB: Matrix;
+  /** Z ↦ F⁻¹Z */
+  readonly solve: HostMap;
+  /** Z ↦ (W − I)ᵀZ */
+  readonly applyDt: HostMap;
 }
 
 /** Steps over an interval of time. */
