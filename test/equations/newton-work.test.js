@@ -2,8 +2,10 @@ import { expect, it } from 'vitest';
 import { identity, toRows } from '../../src/core/matrix.js';
 import { noIterations } from '../../src/equations/newton.js';
 import { differentialByNewton, periodicByNewton } from '../../src/equations/varying/newton.js';
+import { computeGain } from '../../src/index.js';
 import { add, distance, eye, flat, randomMatrices, times } from '../support/algebra.js';
 import { onWorkspace } from '../support/backends.js';
+import { smallProblem } from '../support/problems.js';
 
 it("the paper's sweeps take under two corrections a step, and end periodic under tight steps too", () =>
   onWorkspace('cpu', async (w) => {
@@ -23,3 +25,9 @@ it("the paper's sweeps take under two corrections a step, and end periodic under
     const { samples } = await differentialByNewton(solve, system, grid, X, '', mesh);
     expect(distance(toRows(samples[0]), toRows(X))).toBeLessThan(Math.sqrt(8 * Number.EPSILON));
   }));
+
+it("the paper's sweeps end with the first error below √(nε), in the problem's own units", async () => {
+  const { history, unknowns } = await computeGain(smallProblem, { backend: 'cpu', method: 'newton' });
+  const tolerance = Math.sqrt(unknowns * Number.EPSILON);
+  expect(history.findIndex((error) => error <= tolerance)).toBe(history.length - 1);
+});

@@ -59,15 +59,19 @@ function meanDiagonal({ rows, data }: Matrix): number {
   return sum / rows;
 }
 
+interface SweepStart {
+  readonly grid?: TimeGrid;
+  readonly periodic: boolean;
+  readonly guess: Matrix;
+  readonly stable: () => Matrix;
+  /** The X of Π = 1. The paper's sweeps have an absolute tolerance. */
+  readonly unit: number;
+}
+
 async function sweepOf(
   solve: Solve,
   system: VaryingSystem,
-  {
-    grid,
-    periodic,
-    guess,
-    stable,
-  }: { grid?: TimeGrid; periodic: boolean; guess: Matrix; stable: () => Matrix },
+  { grid, periodic, guess, stable, unit }: SweepStart,
   { method, stage }: Equation,
 ): Promise<Sweep & { history?: number[] }> {
   const { fast, exact: w } = solve;
@@ -92,7 +96,7 @@ async function sweepOf(
       : differentialByMidpoint(fast, system, grid, terminal, stage);
   }
   if (method === 'newton')
-    return periodicByNewton(solve, system, grid, { guess: await frozenAt(end), stage });
+    return periodicByNewton(solve, system, grid, { guess: await frozenAt(end), stage, unit });
   const solved = await periodicByDoubling(fast, system, grid, { guess, stage });
   if (fast === w) noticeGap(w.task, solved);
   return solved;
@@ -149,6 +153,7 @@ export async function solveInTime(
     periodic,
     guess: scaled(system.definite, rate / pace / size),
     stable: () => scaled(system.stable(), 1 / rate),
+    unit: rate / size,
   };
   const { times, samples, history = [] } = await sweepOf(solve, inUnits, start, equation);
 

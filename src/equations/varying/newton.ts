@@ -205,12 +205,15 @@ export function differentialByNewton(
   );
 }
 
-/** Algorithm 2: sweeps the period again and again from `guess`, until ‖X(start) − X(end)‖ is below √(nε). */
+/**
+ * Algorithm 2: sweeps the period again and again from `guess`, until ‖X(start) − X(end)‖ is below √(nε) times `unit`,
+ * which is what the problem's own 1 has become in a system that was scaled.
+ */
 export function periodicByNewton(
   solve: Solve,
   system: VaryingSystem,
   grid: TimeGrid,
-  { guess, stage, times }: { guess: Matrix; stage: string; times?: number[] },
+  { guess, stage, times, unit = 1 }: { guess: Matrix; stage: string; times?: number[]; unit?: number },
 ): Promise<PeriodicSweep> {
   const { exact: w } = solve;
   return withMemory(solve, guess.rows, true, async (memory) => {
@@ -240,7 +243,10 @@ export function periodicByNewton(
       if (error < SETTLED * size) times = sweep.times;
       const stagnates = error < 1e-7 * size && error >= (history.at(-10) ?? Infinity);
       // The paper's tolerance is absolute. It is scaled down for a small X, and stops short of rounding for a large one.
-      if (stagnates || error <= Math.max(Math.sqrt(X.rows * w.epsilon) * Math.min(1, size), 1e-10 * size)) {
+      if (
+        stagnates ||
+        error <= Math.max(Math.sqrt(X.rows * w.epsilon) * Math.min(unit, size), 1e-10 * size)
+      ) {
         return { ...sweep, X: await w.read(X), gap: error / (size || 1), history, sweeps: history.length };
       }
       if (!(error < 1e14 * history[0])) break;
