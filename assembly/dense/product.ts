@@ -1,5 +1,6 @@
 // The packed, register-blocked product of Goto and van de Geijn, with a 4×4 kernel.
 import { tile } from '../tile';
+import { multiplyThin } from './thin';
 
 // A strip of B (4 × DEPTH) stays in the first-level cache, and a block of A (HEIGHT × DEPTH) in the second.
 const DEPTH: usize = 384;
@@ -7,6 +8,9 @@ const HEIGHT: usize = 96;
 const WIDTH: usize = 1152;
 /** Against this few columns of B, packing A costs more than it saves. */
 const THIN: usize = 24;
+/** With this few rows or terms, and rows of B at least this long, so does packing B. */
+const FEW: usize = 8;
+const LONG: usize = 64;
 
 /** The scratch space of `multiply`: an edge tile, a block of A and a block of B. */
 export const PACKING_BYTES: usize = 128 + (HEIGHT + WIDTH) * DEPTH * 8;
@@ -102,6 +106,10 @@ export function multiply(
   upper: bool,
   scratch: usize,
 ): void {
+  if (bCol === 8 && n >= LONG && (m < FEW || k <= FEW)) {
+    multiplyThin(m, n, k, alpha, a, aRow, aCol, b, bRow, beta, c, cRow);
+    return;
+  }
   const packedA = scratch + 128;
   const packedB = packedA + HEIGHT * DEPTH * 8;
   const passes = (k + DEPTH - 1) / DEPTH;

@@ -19,9 +19,15 @@ export function scaleRow(y: usize, alpha: f64, x: usize, count: usize): void {
 }
 
 export function exchangeRows(x: usize, y: usize, count: usize): void {
-  for (let p: usize = 0; p < count << 3; p += 8) {
-    const kept = load<f64>(x + p);
-    store<f64>(x + p, load<f64>(y + p));
-    store<f64>(y + p, kept);
+  const pairs = (count & ~1) << 3;
+  for (let p: usize = 0; p < pairs; p += 16) {
+    const kept = v128.load(x + p);
+    v128.store(x + p, v128.load(y + p));
+    v128.store(y + p, kept);
+  }
+  if (count & 1) {
+    const kept = load<f64>(x + pairs);
+    store<f64>(x + pairs, load<f64>(y + pairs));
+    store<f64>(y + pairs, kept);
   }
 }

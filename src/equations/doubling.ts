@@ -3,6 +3,7 @@ import { cholesky, hasPositiveDiagonal, solve, solveTriangle } from '../dense/fa
 import type { Tile } from '../dense/tile.js';
 import { rowNorms, type Workspace } from '../dense/workspace.js';
 import { type Iterate, mostRounds } from './stable-lyapunov.js';
+import { thinFactor } from './thin-factor.js';
 
 /** G = FCFᵀ, with F of few columns and C symmetric. */
 export interface LowRank {
@@ -19,6 +20,9 @@ export interface RiccatiMap {
 
 /** G is kept in factors while they have less than this share of its columns. */
 const FACTORED_SHARE = 0.3;
+
+/** Up to this order, whole rounds are too cheap for a search for G's rank. */
+const LARGEST_UNCOMPRESSED = 100;
 
 /** On a device, at most this many rounds go by between two read-backs. */
 const MOST_ROUNDS_UNSEEN = 4;
@@ -53,13 +57,22 @@ async function squareFactored(
   H: Tile,
   accept: Accept,
 ): Promise<{ increase: Tile; F: Tile } | undefined> {
-  const U = cholesky(w, w.addSymmetricProduct(w.identity(F.cols), F.T, w.product(H, F)));
+  const FtH = w.product(F.T, H);
+  const U = cholesky(w, w.addSymmetricProduct(w.identity(F.cols), FtH, F));
   if (!(await accept(U))) return undefined;
   const damped = solveTriangle(w, U.T, w.sum([F.T]), { lower: true, unit: false });
-  const V = w.addProduct(w.sum([A]), damped.T, w.product(w.product(damped, H), A), -1);
+  const dampedH = solveTriangle(w, U.T, FtH, { lower: true, unit: false });
+  const V = w.addProduct(w.sum([A]), damped.T, w.product(dampedH, A), -1);
   const result = { increase: w.symmetricProduct(A.T, w.product(H, V)), F: w.join(F, w.product(A, damped.T)) };
   w.replace(A, w.product(A, V));
   return result;
+}
+
+/** F while it is thin, and after that a factor of G's numerical rank. A device would lose more by the read-back. */
+async function withinShare(w: Workspace, F: Tile): Promise<Tile | undefined> {
+  const most = FACTORED_SHARE * F.rows;
+  if (F.cols <= most) return F;
+  return w.isRemote || F.rows <= LARGEST_UNCOMPRESSED ? undefined : thinFactor(w, F, most);
 }
 
 /** G as a whole matrix, or as F with G = FFᵀ where it is given in thin, positive definite factors. */
@@ -101,8 +114,8 @@ function iterate(
     let { G, F } = await w.scope(async () => ({ ...(await startingForm(w, map.G, accept)), pivots }));
     const advance = async (): Promise<Tile> => {
       const round = await w.scope(async () => {
-        const factored =
-          F && F.cols <= FACTORED_SHARE * n ? await squareFactored(w, A, F, H, accept) : undefined;
+        const thin = F && (await withinShare(w, F));
+        const factored = thin && (await squareFactored(w, A, thin, H, accept));
         const whole = factored ? undefined : (G ?? w.symmetricProduct(F!, F!.T));
         const increase = factored?.increase ?? square(w, A, whole!, H);
         w.replace(H, w.sum([H, increase]));

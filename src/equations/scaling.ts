@@ -8,11 +8,13 @@ const MOST_PASSES = 100;
 
 /** diag(left) · M · diag(right) */
 export function rescaled(M: Matrix, left?: Float64Array, right?: Float64Array): Matrix {
-  return fromFunction(
-    M.rows,
-    M.cols,
-    (i, j) => (left ? left[i] : 1) * M.data[i * M.cols + j] * (right ? right[j] : 1),
-  );
+  const { rows, cols, data: entries } = M;
+  const data = new Float64Array(rows * cols);
+  for (let i = 0, p = 0; i < rows; i++) {
+    const scale = left ? left[i] : 1;
+    for (let j = 0; j < cols; j++, p++) data[p] = scale * entries[p] * (right ? right[j] : 1);
+  }
+  return { rows, cols, data };
 }
 
 export function reciprocals(scales: Float64Array): Float64Array {
