@@ -19,7 +19,7 @@ function collectStores(value: unknown, stores: Set<Store>): Set<Store> {
  * the solve waits, so that it can be aborted between any two, and so that solves can share a backend.
  */
 export class Recorder {
-  private calls: { flops: number; run: () => void }[] = [];
+  private calls: { flops: number; run: (backend: Backend) => void }[] = [];
   private flopsSincePause = 0;
   private readonly scopes: Store[][] = [[]];
   private readonly allocated = new Set<Store>();
@@ -30,7 +30,7 @@ export class Recorder {
   ) {}
 
   record(flops: number, run: (backend: Backend) => void): void {
-    this.calls.push({ flops: flops + CALL_FLOPS, run: () => run(this.backend) });
+    this.calls.push({ flops: flops + CALL_FLOPS, run });
   }
 
   /** Hands all recorded calls to the backend. Nothing is read back. */
@@ -38,7 +38,7 @@ export class Recorder {
     const { calls, backend, task } = this;
     this.calls = [];
     for (const { flops, run } of calls) {
-      run();
+      run(backend);
       this.flopsSincePause += flops;
       if (this.flopsSincePause < backend.sliceFlops) continue;
       this.flopsSincePause = 0;

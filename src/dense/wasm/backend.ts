@@ -80,12 +80,18 @@ export class WasmBackend implements Backend<number> {
   }
 
   multiply(C: Block, alpha: number, A: Block, B: Block, beta: number, upper: boolean): void {
-    const argumentsOf = ({ top, left, rows, cols }: Part): number[] => [
-      ...[rows, cols, A.cols, alpha],
-      ...[start(A) + 8 * top * A.rowStep, 8 * A.rowStep, 8 * A.colStep],
-      ...[start(B) + 8 * left * B.colStep, 8 * B.rowStep, 8 * B.colStep],
-      ...[beta, start(C) + 8 * (top * C.rowStep + left), 8 * C.rowStep, Number(upper)],
-    ];
+    const argumentsOf = ({ top, left, rows, cols }: Part): number[] => {
+      const a = start(A) + 8 * top * A.rowStep;
+      const b = start(B) + 8 * left * B.colStep;
+      const c = start(C) + 8 * (top * C.rowStep + left);
+      // prettier-ignore
+      return [
+        rows, cols, A.cols, alpha,
+        a, 8 * A.rowStep, 8 * A.colStep,
+        b, 8 * B.rowStep, 8 * B.colStep,
+        beta, c, 8 * C.rowStep, Number(upper),
+      ];
+    };
     const multiply = (part: number[]): void => this.kernels.multiply(...part, SCRATCH);
     const flops = 2 * C.rows * C.cols * A.cols;
     if (this.threads > 1 && flops > FLOPS_WORTH_A_START) this.crew ??= this.hire();

@@ -33,11 +33,16 @@ const VANISHED = 1e-12;
 /** The product of a matrix of few rows with another, on the host. */
 export function thinProduct(A: Matrix, { cols, data }: Matrix): Matrix {
   const C = zeros(A.rows, cols);
+  const [sums, factors, depth] = [C.data, A.data, A.cols];
   for (let i = 0; i < A.rows; i++) {
-    for (let k = 0; k < A.cols; k++) {
-      const factor = A.data[i * A.cols + k];
-      for (let j = 0; j < cols; j++) C.data[i * cols + j] += factor * data[k * cols + j];
+    const [first, end] = [i * cols, (i + 1) * cols];
+    let k = 0;
+    // Two terms at a time halve the passes over the sums.
+    for (; k + 1 < depth; k += 2) {
+      const [x, y] = [factors[i * depth + k], factors[i * depth + k + 1]];
+      for (let p = first, q = k * cols; p < end; p++, q++) sums[p] = sums[p] + x * data[q] + y * data[q + cols];
     }
+    if (k < depth) for (let p = first, q = k * cols; p < end; p++, q++) sums[p] += factors[i * depth + k] * data[q];
   }
   return C;
 }
@@ -50,11 +55,11 @@ export function pointAt(system: SystemWithGain, time: number, X: Matrix): Point 
   const W = system.gain(time);
   const K = thinProduct(W, X);
   const size = norm(X.data);
-  const floor = Math.max(
-    CANCELLED * norm(thinProduct(moduli(W), moduli(X)).data),
-    norm(W.data) * Math.max(VANISHED * size, TINY),
-  );
-  return { time, X, K, sizes: [Math.max(size, TINY), Math.max(norm(K.data), floor, TINY)] };
+  const [gain, factor] = [norm(K.data), norm(W.data)];
+  // The terms are no larger than the product of the norms.
+  const terms = gain > 2 * CANCELLED * factor * size ? 0 : norm(thinProduct(moduli(W), moduli(X)).data);
+  const floor = Math.max(CANCELLED * terms, factor * Math.max(VANISHED * size, TINY));
+  return { time, X, K, sizes: [Math.max(size, TINY), Math.max(gain, floor, TINY)] };
 }
 
 export function larger(a: Sizes, b: Sizes): Sizes {
