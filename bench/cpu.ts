@@ -1,16 +1,17 @@
 // The rows of the CPU backend, beside ml-matrix, SciPy and SLICOT.
-import { spawnSync } from 'node:child_process';
-import { readFileSync, writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
-import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { Matrix as MlMatrix } from 'ml-matrix';
-import { fromFunction, type Matrix, toDense } from '../src/core/matrix.js';
+import { fromFunction, type Matrix } from '../src/core/matrix.js';
 import { Task } from '../src/core/task.js';
-import { cpuBackend } from '../src/dense/wasm/backend.js';
+import type { BackendInfo } from '../src/dense/backend.js';
+import type { Blas } from '../src/dense/wasm/blas.js';
+import { cpuBackend, setLibraries, systemBlas } from '../src/dense/wasm/backend.js';
 import { instantiateKernels } from '../src/dense/wasm/kernels.js';
 import { inWorkspace } from '../src/dense/workspace.js';
-import { readMatrices, writeMatrices } from '../src/formats/matrices/index.js';
-import { care, computeGain, paperProblem } from '../src/node.js';
+import { care, computeGain, type GainResult, paperProblem } from '../src/node.js';
+import { systemLibraries } from '../src/node/blas.js';
+import { peerContender, type PeerName, peerNames } from './care-peers.js';
 import {
   checkedResidual,
   checkPaperGain,
@@ -19,49 +20,39 @@ import {
   frozenProblem,
   testMatrix,
 } from './inputs.js';
-import { type Contender, demand, gigaflops, race, type Row, timed, type Timing, versus } from './timing.js';
+import {
+  type Contender,
+  demand,
+  fastestOf,
+  gigaflops,
+  once,
+  race,
+  type Row,
+  timed,
+  type Timing,
+  versus,
+} from './timing.js';
 
-const peers = {
-  SciPy: { command: ['python3', 'bench/peers/care.py'], probe: ['-c', 'import scipy'] },
-  SLICOT: {
-    command: ['octave-cli', '--no-history', 'bench/peers/slicot.m'],
-    probe: ['--eval', 'pkg load control'],
-  },
+/** What the user asked for. The benchmark itself then turns the BLAS off. */
+const BLAS_SETTING = process.env.RICCATI_BLAS;
+
+/** The threads of a BLAS go on spinning for less long than this. */
+const SETTLING_MILLISECONDS = 250;
+
+const THREAD_COUNTS = [...new Set([1, availableParallelism()])];
+
+/** Ours runs on WebAssembly alone, and with the system's BLAS. */
+const COLUMNS = ['wasm', 'blas'] as const;
+type Column = (typeof COLUMNS)[number];
+type Timings = Record<string, Timing | undefined>;
+
+/** How many times as fast as the faster peer's `care`, or for `newton` within how many of SciPy's. */
+const TARGETS = {
+  smallCare: { wasm: 4, blas: 5 },
+  largeCare: { wasm: 12, blas: 25 },
+  periodic: { wasm: 1.1, blas: 1.5 },
+  newton: { wasm: 130, blas: 60 },
 };
-
-type PeerName = keyof typeof peers;
-
-/** A peer with a number of BLAS threads, and with the kernels that OpenBLAS picks for itself. */
-function peerContender(
-  name: PeerName,
-  threads: number,
-  frozen: Frozen,
-  folder: string,
-  residuals: Record<string, number>,
-): Contender | undefined {
-  const {
-    command: [program, ...rest],
-    probe,
-  } = peers[name];
-  if (spawnSync(program, probe).status !== 0) return undefined;
-  const [source, target] = [join(folder, 'equation.mat'), join(folder, 'solution.mat')];
-  const env = {
-    ...process.env,
-    OPENBLAS_CORETYPE: undefined,
-    OPENBLAS_L2_SIZE: undefined,
-    OPENBLAS_NUM_THREADS: String(threads),
-  };
-  return async () => {
-    writeFileSync(source, writeMatrices(source, frozen)[0].bytes);
-    const { status, stderr } = spawnSync(program, [...rest, source, target], { env });
-    demand(status === 0, `${name}: ${stderr}`);
-    const [X, seconds] = [...readMatrices(readFileSync(target), target, ['X', 'seconds']).values()].map(
-      toDense,
-    );
-    residuals[name] = await checkedResidual(frozen, X);
-    return seconds.data[0];
-  };
-}
 
 /** The 4×4 kernel alone, on strips that stay in the first-level cache, for as many operations as a product of order n. */
 function kernelAlone(n: number): Contender {
@@ -121,71 +112,130 @@ export async function productRows(): Promise<Row[]> {
 /** SciPy's time for the paper's equation on 288 nodes, with the better of one BLAS thread and all. */
 export async function sciPyUnit(folder: string): Promise<Timing | undefined> {
   const frozen = await frozenProblem(0);
-  const [one, all] = [1, availableParallelism()].map((threads) =>
+  const contenders = THREAD_COUNTS.map((threads) => [
+    threads,
     peerContender('SciPy', threads, frozen, folder, {}),
+  ]);
+  return fastestOf(Object.values(await race<string>(Object.fromEntries(contenders), 3)));
+}
+
+/** Ours in both columns. Without a BLAS, the second is absent. */
+function ourContenders<Result extends { backend: BackendInfo }>(
+  blas: Blas | undefined,
+  work: () => Promise<Result>,
+  check: (result: Result, column: Column) => unknown,
+): Record<Column, Contender | undefined> {
+  const contender =
+    (column: Column, library?: Blas): Contender =>
+    async () => {
+      setLibraries(() => (library ? [library] : []));
+      systemBlas();
+      await setTimeout(SETTLING_MILLISECONDS);
+      return timed(work, (result) => {
+        demand(result.backend.blas === library?.name, 'it ran on other kernels');
+        return check(result, column);
+      })();
+    };
+  return { wasm: contender('wasm'), blas: blas && contender('blas', blas) };
+}
+
+/** Each peer's time with its better number of threads. */
+function peerTimings(timings: Timings): Record<PeerName, Timing | undefined> {
+  const best = (name: PeerName): Timing | undefined =>
+    fastestOf(THREAD_COUNTS.map((threads) => timings[`${name} ${threads}`]));
+  return { SciPy: best('SciPy'), SLICOT: best('SLICOT') };
+}
+
+/** A row for each column. */
+function columnRows(
+  blas: Blas | undefined,
+  work: string,
+  timings: Timings,
+  row: (work: string, ours: Timing, column: Column) => Row,
+): Row[] {
+  return COLUMNS.map((column) => {
+    const [name, ours] = [`${work}, ${column === 'wasm' ? 'WASM' : (blas?.name ?? 'BLAS')}`, timings[column]];
+    return ours ? row(name, ours, column) : { work: name, ours: 'absent', peers: '' };
+  });
+}
+
+/** `care` beside the peers, each with those numbers of threads that `runs` lets through. */
+async function careRows(
+  blas: Blas | undefined,
+  frozen: Frozen,
+  folder: string,
+  targets: Record<Column, number>,
+  rounds: number,
+  runs: (name: PeerName, threads: number) => boolean,
+): Promise<{ rows: Row[]; timings: Timings }> {
+  const [ours, theirs]: Record<string, number>[] = [{}, {}];
+  const flat = (X: number[][]): Matrix => fromFunction(X.length, X.length, (i, j) => X[i][j]);
+  const contenders: Record<string, Contender | undefined> = ourContenders(
+    blas,
+    () => care(frozen, { backend: 'cpu' }),
+    async ({ X }, column) => (ours[column] = await checkedResidual(frozen, flat(X))),
   );
-  return Object.values(await race({ one, all }, 3)).sort((x, y) => (x?.median ?? 0) - (y?.median ?? 0))[0];
+  for (const name of peerNames)
+    for (const threads of THREAD_COUNTS.filter((count) => runs(name, count)))
+      contenders[`${name} ${threads}`] = peerContender(name, threads, frozen, folder, theirs);
+  const timings = await race(contenders, rounds);
+  const work = `\`care\`, ${frozen.A.rows} nodes`;
+  const residual = Math.max(...Object.values(ours));
+  const listed = Object.entries(theirs).map(([name, value]) => `${name} ${value.toExponential(0)}`);
+  const rows = [
+    ...columnRows(blas, work, timings, (name, timing, column) =>
+      versus(name, timing, peerTimings(timings), targets[column]),
+    ),
+    {
+      work: `${work}: residual`,
+      ours: residual.toExponential(0),
+      peers: listed.join('; '),
+      ratio: listed.length > 0 ? Math.min(...Object.values(theirs)) / residual : undefined,
+      target: 1,
+    },
+  ];
+  return { rows, timings };
+}
+
+/** The periodic gain by both methods, beside the peers' times for one `care` on the same mesh. */
+async function gainRows(blas: Blas | undefined, peers: Record<PeerName, Timing | undefined>): Promise<Row[]> {
+  const gain = (method: 'doubling' | 'newton') => (): Promise<GainResult> =>
+    computeGain(paperProblem(), { backend: 'cpu', method });
+  const oneCare = Object.fromEntries(peerNames.map((name) => [`${name}'s one \`care\``, peers[name]]));
+  const doubling = await race(ourContenders(blas, gain('doubling'), checkPaperGain), 5);
+  const sweeps: Record<string, number> = {};
+  const newton = await once(
+    ourContenders(blas, gain('newton'), (result, column) => {
+      checkPaperGain(result);
+      sweeps[column] = result.history.length;
+    }),
+  );
+  return [
+    ...columnRows(blas, 'Periodic gain, 288 nodes', doubling, (work, ours, column) =>
+      versus(work, ours, oneCare, TARGETS.periodic[column]),
+    ),
+    ...columnRows(blas, 'The same by `newton`', newton, (work, ours, column) => {
+      const [solves, allowed] = [peers.SciPy && ours.median / peers.SciPy.median, TARGETS.newton[column]];
+      const remark = `${sweeps[column]} sweeps${solves ? `, ${solves.toPrecision(3)} SciPy solves` : ''}`;
+      const row = versus(work, ours, oneCare, 1, remark);
+      return { ...row, peers: `${allowed} SciPy solves; ${row.peers}`, ratio: solves && allowed / solves };
+    }),
+  ];
 }
 
 export async function riccatiRows(folder: string): Promise<Row[]> {
-  const rows: Row[] = [];
-  for (const [refine, target] of [
-    [0, 2],
-    [1, 8],
-  ]) {
-    const frozen = await frozenProblem(refine);
-    const residuals: Record<string, number> = {};
-    const flat = (X: number[][]): Matrix => fromFunction(X.length, X.length, (i, j) => X[i][j]);
-    const settings = (Object.keys(peers) as PeerName[]).flatMap((name) =>
-      [...new Set([1, availableParallelism()])].map((threads) => ({ name, threads })),
-    );
-    const timings = await race<string>(
-      {
-        us: timed(
-          () => care(frozen, { backend: 'cpu' }),
-          async ({ X }) => (residuals.ours = await checkedResidual(frozen, flat(X))),
-        ),
-        periodic:
-          refine === 0
-            ? timed(() => computeGain(paperProblem(), { backend: 'cpu' }), checkPaperGain)
-            : undefined,
-        ...Object.fromEntries(
-          settings.map(({ name, threads }) => [
-            `${name} ${threads}`,
-            peerContender(name, threads, frozen, folder, residuals),
-          ]),
-        ),
-      },
-      5,
-    );
-    const best = (name: PeerName): Timing | undefined =>
-      settings
-        .flatMap((setting) => (setting.name === name && timings[`${name} ${setting.threads}`]) || [])
-        .sort((x, y) => x.median - y.median)[0];
-    const row = versus(
-      `\`care\`, ${frozen.A.rows} nodes`,
-      timings.us!,
-      { SciPy: best('SciPy'), SLICOT: best('SLICOT') },
-      target,
-    );
-    const { ours, ...others } = residuals;
-    const listed = Object.entries(others).map(([name, residual]) => `${name} ${residual.toExponential(0)}`);
-    rows.push(row, {
-      work: `${row.work}: residual`,
-      ours: ours.toExponential(0),
-      peers: listed.join('; '),
-      ratio: listed.length > 0 ? Math.min(...Object.values(others)) / ours : undefined,
-      target: 1,
-    });
-    if (timings.periodic)
-      rows.push(
-        versus(
-          'Periodic gain, 288 nodes',
-          timings.periodic,
-          { "SciPy's one `care`": best('SciPy') },
-          1 / 1.5,
-        ),
-      );
+  setLibraries(() => systemLibraries(BLAS_SETTING, cpuBackend().threads));
+  const blas = systemBlas();
+  try {
+    const small = await careRows(blas, await frozenProblem(0), folder, TARGETS.smallCare, 5, () => true);
+    const peers = peerTimings(small.timings);
+    const gains = await gainRows(blas, peers);
+    // A large solve takes the peers minutes, so the slower of them has only the threads that suited it before.
+    const runs = (name: PeerName, threads: number): boolean =>
+      peers[name] === fastestOf(Object.values(peers)) || peers[name] === small.timings[`${name} ${threads}`];
+    const large = await careRows(blas, await frozenProblem(1), folder, TARGETS.largeCare, 2, runs);
+    return [...small.rows, ...large.rows, ...gains];
+  } finally {
+    setLibraries(() => []);
   }
-  return rows;
 }

@@ -1,6 +1,9 @@
 // The inputs that all contenders share, and the checks of their results.
 import { prepare } from '../src/api/prepare.js';
 import { denseSystem } from '../src/control/gain/dense.js';
+import { stepsFor } from '../src/control/gain/design.js';
+import type { Equation } from '../src/control/gain/in-time.js';
+import { lengthOf } from '../src/control/time.js';
 import { addScaled, dot, fromFunction, identity, type Matrix, norm } from '../src/core/matrix.js';
 import { randomSource } from '../src/core/random.js';
 import { Task } from '../src/core/task.js';
@@ -37,10 +40,18 @@ export function checkResult(
   demand(norm(found) < tolerance * norm(wanted), `the ${kind} of order ${A.rows}`);
 }
 
-/** The paper's problem with four actuators, frozen at t = 0.1, in standard form. */
+/** The equation of the gain for the paper's problem with four actuators. */
+export async function paperEquation(refine: number): Promise<Equation> {
+  const problem = paperProblem();
+  const { study, placements } = await prepare(problem, {}, []);
+  const lq = await study.lq(await study.level(refine), placements[0]);
+  const steps = stepsFor(lengthOf(lq.plant.dynamics.time), Number(problem.riccati!.step));
+  return { lq, pace: await study.pace(), steps, method: 'doubling', stage: '' };
+}
+
+/** The same, frozen at t = 0.1, in standard form. */
 export async function frozenProblem(refine: number): Promise<Frozen> {
-  const { study, placements } = await prepare(paperProblem(), {}, []);
-  const { A, B, Q } = denseSystem(await study.lq(await study.level(refine), placements[0]), 1);
+  const { A, B, Q } = denseSystem((await paperEquation(refine)).lq, 1);
   return { A: A(0.1), B, Q };
 }
 

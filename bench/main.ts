@@ -13,6 +13,9 @@ import { demand, type Row } from './timing.js';
 import type { AdapterReport } from './webgpu.js';
 
 process.env.RICCATI_BLAS = 'off';
+// Here and in the peers alike, OpenBLAS takes the kernels that it picks for itself.
+delete process.env.OPENBLAS_CORETYPE;
+delete process.env.OPENBLAS_L2_SIZE;
 
 const PAGE = 'docs/performance.md';
 
@@ -72,6 +75,7 @@ async function adapterSections(): Promise<string[]> {
   );
   return [
     ...reports.map(({ label, rows }) => section(label, rows)),
+    ...reports.slice(0, 1).map(({ counted }) => section('Counted on WebGPU', counted)),
     `### What carries over to hardware\n\n${counts}`,
   ];
 }

@@ -76,6 +76,23 @@ export async function race<Name extends string>(
   >;
 }
 
+/** Runs each contender a single time, for work too long to repeat. */
+export async function once<Name extends string>(
+  contenders: Record<Name, Contender | undefined>,
+): Promise<Record<Name, Timing | undefined>> {
+  const timings = {} as Record<Name, Timing | undefined>;
+  for (const name of Object.keys(contenders) as Name[]) {
+    const seconds = await contenders[name]?.();
+    if (seconds !== undefined) timings[name] = { median: seconds, least: seconds, most: seconds, runs: 1 };
+  }
+  return timings;
+}
+
+/** Of those that are there and gave a right result. */
+export function fastestOf(timings: readonly (Timing | undefined)[]): Timing | undefined {
+  return timings.flatMap((timing) => (timing?.median ? timing : [])).sort((x, y) => x.median - y.median)[0];
+}
+
 /** The median, and half the range as a share of it. */
 export function show(timing?: Timing): string {
   if (!timing) return 'absent';
@@ -89,7 +106,7 @@ export function gigaflops(flops: number, { median }: Timing): string {
   return `${(flops / median / 1e9).toPrecision(3)} GFLOP/s`;
 }
 
-/** A row that sets our time against the fastest of the peers. */
+/** A row that sets our time against the fastest of the peers, and names that one. */
 export function versus(
   work: string,
   ours: Timing,
@@ -97,14 +114,17 @@ export function versus(
   target?: number,
   remark = '',
 ): Row {
-  const medians = Object.values(peers).flatMap((timing) => timing?.median || []);
+  const best = fastestOf(Object.values(peers));
+  const hasRivals = Object.values(peers).filter((timing) => timing?.median).length > 1;
   return {
     work,
     ours: show(ours) + (remark && `, ${remark}`),
     peers: Object.entries(peers)
-      .map(([name, timing]) => `${name} ${show(timing)}`)
+      .map(
+        ([name, timing]) => `${name}${hasRivals && timing === best ? ', the faster,' : ''} ${show(timing)}`,
+      )
       .join('; '),
-    ratio: medians.length > 0 ? Math.min(...medians) / ours.median : undefined,
+    ratio: best && best.median / ours.median,
     target,
   };
 }

@@ -1,5 +1,6 @@
 // The rows of one adapter, as JSON on standard output. An adapter is chosen by the environment, so each has a process.
 import { pathToFileURL } from 'node:url';
+import { solveGain } from '../src/control/gain/solve.js';
 import type { Matrix } from '../src/core/matrix.js';
 import { Task } from '../src/core/task.js';
 import { invert } from '../src/dense/factor.js';
@@ -9,7 +10,8 @@ import type { Traffic } from '../src/dense/webgpu/queue.js';
 import { inWorkspace } from '../src/dense/workspace.js';
 import { care, computeGain, paperProblem } from '../src/node.js';
 import { dawn } from '../src/node/dawn.js';
-import { checkPaperGain, checkResult, frozenProblem, testMatrix } from './inputs.js';
+import { idleBackend } from './idle-device.js';
+import { checkPaperGain, checkResult, frozenProblem, paperEquation, testMatrix } from './inputs.js';
 import {
   asPeer,
   type Contender,
@@ -25,6 +27,8 @@ import {
 export interface AdapterReport {
   readonly label: string;
   readonly rows: Row[];
+  /** The counts that have targets. They are the same on every adapter. */
+  readonly counted: Row[];
   readonly traffic: Record<string, Traffic>;
 }
 
@@ -85,6 +89,31 @@ async function gpuJsContender(library: Untyped, A: Matrix): Promise<Contender | 
     (await multiply(a, a)).forEach((row: Float32Array, i: number) => flat.set(row, i * n));
     return flat;
   });
+}
+
+/** The dense gain on the refined mesh would take a software adapter ten minutes, and its uploads need no results. */
+async function largeGainTraffic(): Promise<Traffic> {
+  const backend = idleBackend();
+  const settings = { backend: 'gpu', method: 'doubling', solver: 'dense', tolerance: 0 } as const;
+  await solveGain(await paperEquation(1), settings, backend, new Task());
+  return backend.traffic;
+}
+
+async function countedRows(riccati: Traffic, inverse: Traffic): Promise<Row[]> {
+  const megabytes = (await largeGainTraffic()).bytesWritten / 1e6;
+  const counts: [string, number, number][] = [
+    ['`care`, 288 nodes: dispatches', riccati.dispatches, 2500],
+    ['`care`, 288 nodes: read-backs', riccati.readBacks, 20],
+    ['Dense periodic gain, 1093 nodes: MB uploaded, to a device that only counts', megabytes, 100],
+    ['Inverse, n = 512: dispatches', inverse.dispatches, 110],
+  ];
+  return counts.map(([work, count, most]) => ({
+    work,
+    ours: count.toFixed(0),
+    peers: `a budget of ${most}`,
+    ratio: most / count,
+    target: 1,
+  }));
 }
 
 async function report(backend: WebGpuBackend): Promise<AdapterReport> {
@@ -153,8 +182,14 @@ async function report(backend: WebGpuBackend): Promise<AdapterReport> {
     return found;
   });
   const frozen = await frozenProblem(0);
-  await counted('`care`, 288 nodes', () => care(frozen, { backend: 'gpu' }));
-  return { label: `${label}, product shape: ${backend.shape.name}`, rows, traffic };
+  const solved = await counted('`care`, 288 nodes', () => care(frozen, { backend: 'gpu' }));
+  demand(solved.backend.name === 'webgpu' && solved.residual < 1e-12, '`care` on the adapter');
+  return {
+    label: `${label}, product shape: ${backend.shape.name}`,
+    rows,
+    counted: await countedRows(traffic['`care`, 288 nodes'], traffic['Inverse, n = 512']),
+    traffic,
+  };
 }
 
 process.stdout.write(`\n${JSON.stringify(await withDevice(1024, report))}\n`, () => process.exit(0));
