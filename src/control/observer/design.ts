@@ -2,11 +2,12 @@
 // plant does what the model foretells.
 import { badInput, isBreakdown, RiccatiError } from '../../core/errors.js';
 import type { Task } from '../../core/task.js';
+import { short } from '../../core/wording.js';
 import type { BackendInfo } from '../../dense/backend.js';
 import { onBackend } from '../../dense/choice.js';
 import { noIterations, type Solve } from '../../equations/newton.js';
 import { checkDenseMemory } from '../../equations/memory.js';
-import { inPrecisions } from '../../equations/precisions.js';
+import { inPrecisions, iteratesExactly } from '../../equations/precisions.js';
 import { type GainSettings, USE_REDUCED } from '../gain/plan.js';
 import { formatRate } from '../rate.js';
 import { lengthOf } from '../time.js';
@@ -93,7 +94,7 @@ async function search(
       const gains = await solveGains(solve, sampled, request);
       draft = { sampled, gains, bases: await balance(sampled, gains, rate, exact.task) };
     } catch (error) {
-      if (!isBreakdown(error) || fast !== exact) throw error;
+      if (!isBreakdown(error) || !iteratesExactly(solve)) throw error;
       [draft, failure] = [undefined, error];
       // More modes may bring a hidden one into reach or sight. If twice they have not, the widest space is spared.
       if (round === PROJECTIONS - 2) round++;
@@ -138,7 +139,7 @@ export async function designObserver(
     const advised =
       time.kind === 'periodic' ? `the period over ${Math.round(lengthOf(time) / suited)}` : suited;
     throw badInput(
-      `${Number(request.sample!.toPrecision(6))} is too long for a controller to reach the rate: use ${advised}, or remove it`,
+      `${short(request.sample!)} is too long for a controller to reach the rate: use ${advised}, or remove it`,
       'controller.sample',
     );
   }
