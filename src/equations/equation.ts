@@ -59,8 +59,9 @@ export function remainderAt(
     const left = w.sum([w.sum([first, second.times(discrete ? -1 : 1), quadratic.times(-1)]), Q]);
     const closedLoop = w.addProduct(w.sum([A]), B, K, -1);
 
-    const [size, a, x, b, k, ...terms] = await w.norms(left, A, right, B, K, first, second, quadratic, Q);
-    const sum = terms.reduce((total, term) => total + term);
+    const norms = await w.norms(left, A, right, B, K, quadratic, Q, first, ...(discrete ? [second] : []));
+    const [size, a, x, b, k, quadraticSize, q, firstSize, secondSize = firstSize] = norms;
+    const sum = firstSize + secondSize + quadraticSize + q;
     return {
       equation: { discrete, A: closedLoop, B, Q: left, R: weight },
       K,

@@ -104,6 +104,7 @@ describe.each(backends)('kernels on %s', (backend) => {
       [1, 1],
       [3, 40],
       [37, 18],
+      [19, 643],
     ]) {
       const [A, B, C] = [random(m, n), random(n, m), random(m, n)];
       const [a, b, c] = [A, B, C].map((X) => w.upload(flat(X)));
@@ -116,6 +117,23 @@ describe.each(backends)('kernels on %s', (backend) => {
       expect(distance(await read(w, w.sum([a, [-3, b.T], [0.5, c]], 2)), expected)).toBeLessThan(
         2 * w.epsilon,
       );
+    }
+  });
+
+  test('sum one to three terms, whichever of them are transposed, into a block', async (w) => {
+    const [m, n] = [19, 323];
+    const whole = (k) => build(m, n, (i, j) => ((i * (7 + k) + j * (3 + 2 * k)) % 101) - 50);
+    const terms = [0, 1, 2].map(whole);
+    const forms = terms.map((X) => [w.upload(flat(X)), w.upload(flat(tr(X))).T]);
+    for (let count = 1; count <= 3; count++) {
+      const sum = add(...terms.slice(0, count).map((X, k) => times(k + 2, X)));
+      const expected = build(m + 2, n + 2, (i, j) => sum[i - 1]?.[j - 1] ?? 9);
+      for (let choice = 0; choice < 2 ** count; choice++) {
+        const C = w.upload(flat(build(m + 2, n + 2, () => 9)));
+        const chosen = forms.slice(0, count).map((form, k) => [k + 2, form[(choice >> k) & 1]]);
+        w.assign(C.rowRange(1, m + 1).colRange(1, n + 1), chosen);
+        expect(distance(await read(w, C), expected)).toBe(0);
+      }
     }
   });
 

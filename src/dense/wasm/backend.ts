@@ -112,20 +112,12 @@ export class WasmBackend implements Backend<number> {
     if (terms.length === 0) {
       const entries = this.hostArray(c, (C.rows - 1) * C.rowStep + C.cols);
       for (let i = 0; i < C.rows; i++) entries.fill(0, i * C.rowStep, i * C.rowStep + C.cols);
+    } else {
+      const values = [C.rows, C.cols, c, cRow, terms.length, SCRATCH];
+      for (const [alpha, A] of terms) values.push(alpha, start(A), 8 * A.rowStep, 8 * A.colStep);
+      for (let absent = terms.length; absent < 3; absent++) values.push(0, 0, 0, 8);
+      this.kernels.sum(...values);
     }
-    terms.forEach(([alpha, A], i) =>
-      this.kernels.accumulate(
-        C.rows,
-        C.cols,
-        c,
-        cRow,
-        alpha,
-        start(A),
-        8 * A.rowStep,
-        8 * A.colStep,
-        i === 0,
-      ),
-    );
     if (shift !== 0) this.kernels.addDiagonal(Math.min(C.rows, C.cols), c, cRow, shift);
   }
 

@@ -7,7 +7,7 @@ import { compileInlined, newMemory } from '../../core/wasm.js';
 export type Kernels = Record<
   | 'multiply'
   | 'multiplyTile'
-  | 'accumulate'
+  | 'sum'
   | 'addDiagonal'
   | 'mirror'
   | 'columnNorms'

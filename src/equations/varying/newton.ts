@@ -10,7 +10,7 @@ import { newtonSteps, type Solve } from '../newton.js';
 import { locateTime } from './accuracy.js';
 import type { PeriodicSweep } from './doubling.js';
 import { Sampler } from './sampler.js';
-import { Slopes } from './slopes.js';
+import { MOST_ENTRIES, Slopes } from './slopes.js';
 import { gridTime, type Sweep, type TimeGrid, type VaryingSystem } from './system.js';
 
 /** A step's tolerance lies between these. All steps together may add this share to the error of their sweep. */
@@ -29,6 +29,17 @@ const MOST_SWEEPS = 2000;
 function frozenAt(w: Workspace, system: VaryingSystem, time: number): Equation {
   const [A, B, Q] = [system.A(time), system.B(time), system.Q(time)].map((matrix) => w.upload(matrix));
   return { discrete: false, A, B, Q, R: w.identity(B.cols) };
+}
+
+/** The system with its A remembered, as far as it fits, for sweeps that come back to the same times. */
+function remembering(system: VaryingSystem): VaryingSystem {
+  const known = new Map<number, Matrix>();
+  const A = (time: number): Matrix => {
+    const matrix = known.get(time) ?? system.A(time);
+    if ((known.size + 1) * matrix.data.length <= MOST_ENTRIES) known.set(time, matrix);
+    return matrix;
+  };
+  return { ...system, A };
 }
 
 /**
@@ -219,12 +230,13 @@ export function periodicByNewton(
   return withMemory(solve, guess.rows, true, async (memory) => {
     const X = w.upload(guess);
     const history: number[] = [];
+    const settled = remembering(system);
     let tolerance = STEP_TOLERANCE;
     while (history.length < MOST_SWEEPS) {
-      const last = history.length === 0 ? '' : `, error ${history[history.length - 1].toExponential(1)}`;
+      const last = history.length === 0 ? '' : `, error ${(history.at(-1)! / unit).toExponential(1)}`;
       const { sweep, error, size } = await w.scope(async () => {
         const end = w.sum([X]);
-        const swept = await sweepBack(solve, system, grid, X, memory, {
+        const swept = await sweepBack(solve, times ? settled : system, grid, X, memory, {
           stage: `${stage}, sweep ${history.length + 1}${last}`,
           times,
           tolerance,

@@ -40,9 +40,11 @@ export function thinProduct(A: Matrix, { cols, data }: Matrix): Matrix {
     // Two terms at a time halve the passes over the sums.
     for (; k + 1 < depth; k += 2) {
       const [x, y] = [factors[i * depth + k], factors[i * depth + k + 1]];
-      for (let p = first, q = k * cols; p < end; p++, q++) sums[p] = sums[p] + x * data[q] + y * data[q + cols];
+      for (let p = first, q = k * cols; p < end; p++, q++)
+        sums[p] = sums[p] + x * data[q] + y * data[q + cols];
     }
-    if (k < depth) for (let p = first, q = k * cols; p < end; p++, q++) sums[p] += factors[i * depth + k] * data[q];
+    if (k < depth)
+      for (let p = first, q = k * cols; p < end; p++, q++) sums[p] += factors[i * depth + k] * data[q];
   }
   return C;
 }

@@ -3,7 +3,7 @@ import type { Tile } from '../../dense/tile.js';
 import type { Workspace } from '../../dense/workspace.js';
 
 /** No more steps of a sweep are remembered than have this many entries. */
-const MOST_ENTRIES = 2 ** 25;
+export const MOST_ENTRIES = 2 ** 25;
 
 /** A step back from `time`, of length k. */
 export interface Step {
