@@ -19,13 +19,17 @@ export type PeerName = keyof typeof peers;
 
 export const peerNames = Object.keys(peers) as PeerName[];
 
-/** A peer with a number of BLAS threads. */
+/** More than a peer's process takes to start, to read its equation and to write its solution. */
+const OVERHEAD_SECONDS = 5;
+
+/** A peer with a number of BLAS threads. One that is sure to need more than `limit` seconds is stopped. */
 export function peerContender(
   name: PeerName,
   threads: number,
   frozen: Frozen,
   folder: string,
   residuals: Record<string, number>,
+  limit?: number,
 ): Contender | undefined {
   const {
     command: [program, ...rest],
@@ -36,7 +40,12 @@ export function peerContender(
   const env = { ...process.env, OPENBLAS_NUM_THREADS: String(threads) };
   return async () => {
     writeFileSync(source, writeMatrices(source, frozen)[0].bytes);
-    const { status, stderr } = spawnSync(program, [...rest, source, target], { env });
+    const { status, stderr, error } = spawnSync(program, [...rest, source, target], {
+      env,
+      timeout: limit && Math.ceil(1000 * (limit + OVERHEAD_SECONDS)),
+      killSignal: 'SIGKILL',
+    });
+    if ((error as NodeJS.ErrnoException | undefined)?.code === 'ETIMEDOUT') return Infinity;
     demand(status === 0, `${name}: ${stderr}`);
     const [X, seconds] = [...readMatrices(readFileSync(target), target, ['X', 'seconds']).values()].map(
       toDense,

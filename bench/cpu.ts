@@ -25,7 +25,6 @@ import {
   demand,
   fastestOf,
   gigaflops,
-  once,
   race,
   type Row,
   timed,
@@ -45,6 +44,7 @@ const THREAD_COUNTS = [...new Set([1, availableParallelism()])];
 const COLUMNS = ['wasm', 'blas'] as const;
 type Column = (typeof COLUMNS)[number];
 type Timings = Record<string, Timing | undefined>;
+type Residuals = Record<string, number>;
 
 /** How many times as fast as the faster peer's `care`, or for `newton` within how many of SciPy's. */
 const TARGETS = {
@@ -159,30 +159,31 @@ function columnRows(
   });
 }
 
-/** `care` beside the peers, each with those numbers of threads that `runs` lets through. */
-async function careRows(
+/** Ours on an equation. Each column's residual is noted. */
+function careContenders(
   blas: Blas | undefined,
   frozen: Frozen,
-  folder: string,
-  targets: Record<Column, number>,
-  rounds: number,
-  runs: (name: PeerName, threads: number) => boolean,
-): Promise<{ rows: Row[]; timings: Timings }> {
-  const [ours, theirs]: Record<string, number>[] = [{}, {}];
+  residuals: Residuals,
+): Record<Column, Contender | undefined> {
   const flat = (X: number[][]): Matrix => fromFunction(X.length, X.length, (i, j) => X[i][j]);
-  const contenders: Record<string, Contender | undefined> = ourContenders(
+  return ourContenders(
     blas,
     () => care(frozen, { backend: 'cpu' }),
-    async ({ X }, column) => (ours[column] = await checkedResidual(frozen, flat(X))),
+    async ({ X }, column) => (residuals[column] = await checkedResidual(frozen, flat(X))),
   );
-  for (const name of peerNames)
-    for (const threads of THREAD_COUNTS.filter((count) => runs(name, count)))
-      contenders[`${name} ${threads}`] = peerContender(name, threads, frozen, folder, theirs);
-  const timings = await race(contenders, rounds);
-  const work = `\`care\`, ${frozen.A.rows} nodes`;
+}
+
+function careRows(
+  blas: Blas | undefined,
+  { A }: Frozen,
+  timings: Timings,
+  targets: Record<Column, number>,
+  [ours, theirs]: Residuals[],
+): Row[] {
+  const work = `\`care\`, ${A.rows} nodes`;
   const residual = Math.max(...Object.values(ours));
   const listed = Object.entries(theirs).map(([name, value]) => `${name} ${value.toExponential(0)}`);
-  const rows = [
+  return [
     ...columnRows(blas, work, timings, (name, timing, column) =>
       versus(name, timing, peerTimings(timings), targets[column]),
     ),
@@ -194,7 +195,40 @@ async function careRows(
       target: 1,
     },
   ];
-  return { rows, timings };
+}
+
+async function smallCareRows(
+  blas: Blas | undefined,
+  folder: string,
+): Promise<{ rows: Row[]; timings: Timings }> {
+  const frozen = await frozenProblem(0);
+  const [ours, theirs]: Residuals[] = [{}, {}];
+  const contenders: Record<string, Contender | undefined> = careContenders(blas, frozen, ours);
+  for (const name of peerNames)
+    for (const threads of THREAD_COUNTS)
+      contenders[`${name} ${threads}`] = peerContender(name, threads, frozen, folder, theirs);
+  const timings = await race(contenders, 3);
+  return { rows: careRows(blas, frozen, timings, TARGETS.smallCare, [ours, theirs]), timings };
+}
+
+/**
+ * A large solve takes the peers minutes. So each runs once, with the threads that suited it on the small one, and the
+ * second is stopped when it has lost to the first.
+ */
+async function largeCareRows(blas: Blas | undefined, folder: string, small: Timings): Promise<Row[]> {
+  const frozen = await frozenProblem(1);
+  const [ours, theirs]: Residuals[] = [{}, {}];
+  const timings: Timings = await race(careContenders(blas, frozen, ours), 2);
+  const before = peerTimings(small);
+  const present = peerNames.filter((name) => before[name]);
+  let limit: number | undefined;
+  for (const name of present.sort((x, y) => before[x]!.median - before[y]!.median)) {
+    const threads = THREAD_COUNTS.find((count) => small[`${name} ${count}`] === before[name])!;
+    const { run } = await race({ run: peerContender(name, threads, frozen, folder, theirs, limit) }, 0);
+    timings[`${name} ${threads}`] = run;
+    limit = run?.median || undefined;
+  }
+  return careRows(blas, frozen, timings, TARGETS.largeCare, [ours, theirs]);
 }
 
 /** The periodic gain by both methods, beside the peers' times for one `care` on the same mesh. */
@@ -204,11 +238,12 @@ async function gainRows(blas: Blas | undefined, peers: Record<PeerName, Timing |
   const oneCare = Object.fromEntries(peerNames.map((name) => [`${name}'s one \`care\``, peers[name]]));
   const doubling = await race(ourContenders(blas, gain('doubling'), checkPaperGain), 5);
   const sweeps: Record<string, number> = {};
-  const newton = await once(
+  const newton = await race(
     ourContenders(blas, gain('newton'), (result, column) => {
       checkPaperGain(result);
       sweeps[column] = result.history.length;
     }),
+    0,
   );
   return [
     ...columnRows(blas, 'Periodic gain, 288 nodes', doubling, (work, ours, column) =>
@@ -223,18 +258,15 @@ async function gainRows(blas: Blas | undefined, peers: Record<PeerName, Timing |
   ];
 }
 
-export async function riccatiRows(folder: string): Promise<Row[]> {
+/** In groups, each as soon as it is measured. */
+export async function* riccatiRows(folder: string): AsyncGenerator<Row[]> {
   setLibraries(() => systemLibraries(BLAS_SETTING, cpuBackend().threads));
   const blas = systemBlas();
   try {
-    const small = await careRows(blas, await frozenProblem(0), folder, TARGETS.smallCare, 5, () => true);
-    const peers = peerTimings(small.timings);
-    const gains = await gainRows(blas, peers);
-    // A large solve takes the peers minutes, so the slower of them has only the threads that suited it before.
-    const runs = (name: PeerName, threads: number): boolean =>
-      peers[name] === fastestOf(Object.values(peers)) || peers[name] === small.timings[`${name} ${threads}`];
-    const large = await careRows(blas, await frozenProblem(1), folder, TARGETS.largeCare, 2, runs);
-    return [...small.rows, ...large.rows, ...gains];
+    const small = await smallCareRows(blas, folder);
+    yield small.rows;
+    yield await gainRows(blas, peerTimings(small.timings));
+    yield await largeCareRows(blas, folder, small.timings);
   } finally {
     setLibraries(() => []);
   }

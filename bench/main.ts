@@ -36,6 +36,12 @@ function section(title: string, rows: Row[]): string {
   return text;
 }
 
+/** A part takes minutes, so its rows are shown as they come. */
+function announced(rows: Row[]): Row[] {
+  for (const { work, ours, peers } of rows) console.error(`${work}: ${ours}; against ${peers}`);
+  return rows;
+}
+
 /** Each adapter that some environment brings: the machine's own, SwiftShader and llvmpipe. */
 async function adapterSections(): Promise<string[]> {
   const { swiftShaderEnvironment } = await import(
@@ -61,7 +67,12 @@ async function adapterSections(): Promise<string[]> {
   );
   adapters.delete(undefined);
   const script = join(fileURLToPath(import.meta.url), '..', 'webgpu.js');
-  const reports = [...adapters.values()].map((extra): AdapterReport => JSON.parse(lastLine(extra, script)));
+  const reports = [...adapters.values()].map((extra) => {
+    const report: AdapterReport = JSON.parse(lastLine(extra, script));
+    console.error(report.label);
+    announced([...report.rows, ...report.counted]);
+    return report;
+  });
   const traffic = Object.entries(reports[0]?.traffic ?? {}).map(
     ([work, { dispatches, readBacks, bytesWritten, bytesRead, flops }]) => [
       work,
@@ -81,7 +92,9 @@ async function adapterSections(): Promise<string[]> {
 }
 
 async function cpuSections(folder: string): Promise<string[]> {
-  return [section('CPU backend', [...(await productRows()), ...(await riccatiRows(folder))])];
+  const rows = announced(await productRows());
+  for await (const group of riccatiRows(folder)) rows.push(...announced(group));
+  return [section('CPU backend', rows)];
 }
 
 async function commandSections(folder: string): Promise<string[]> {
@@ -106,6 +119,7 @@ for (const [part, measure] of Object.entries({
   const [start, end] = [`<!-- ${part} -->`, `<!-- /${part} -->`];
   const measured = [start, ...(await measure(folder)), machine, end].join('\n\n');
   const page = readFileSync(PAGE, 'utf8');
+  if (!page.includes(start) || !page.includes(end)) throw new Error(`${PAGE} lacks ${start} or ${end}`);
   const text = page.slice(0, page.indexOf(start)) + measured + page.slice(page.indexOf(end) + end.length);
   writeFileSync(PAGE, await format(text, { parser: 'markdown' }));
 }

@@ -1,4 +1,4 @@
-/** Does the work once, checks the result, and gives the seconds of the work alone. */
+/** Does the work once, checks the result, and gives the seconds of the work alone: infinite if it was stopped. */
 export type Contender = () => Promise<number>;
 
 export interface Timing {
@@ -18,7 +18,7 @@ export interface Row {
 }
 
 /** A contender that has used this many seconds sits out the remaining rounds. */
-const PATIENCE = 40;
+const PATIENCE = 15;
 
 /** A run this long needs no warming up, and counts. */
 const LONG_RUN = 4;
@@ -44,7 +44,10 @@ export function asPeer(contender: Contender): Contender {
     contender().catch((error: unknown) => (error instanceof WrongResult ? NaN : Promise.reject(error)));
 }
 
-/** Runs the contenders in turn, round after round, the first round to warm up. An absent one has no timing. */
+/**
+ * Runs the contenders in turn, round after round, the first round to warm up. With no further rounds, that one counts.
+ * An absent contender has no timing.
+ */
 export async function race<Name extends string>(
   contenders: Record<Name, Contender | undefined>,
   rounds = 7,
@@ -58,7 +61,7 @@ export async function race<Name extends string>(
     for (const { run, times } of entries) {
       if (!run || !(times.reduce((sum, time) => sum + time, 0) <= PATIENCE)) continue;
       const seconds = await run();
-      if (round > 0 || !(seconds <= LONG_RUN)) times.push(seconds);
+      if (round > 0 || rounds === 0 || !(seconds <= LONG_RUN)) times.push(seconds);
     }
   }
   const summary = (times: number[]): Timing | undefined =>
@@ -76,18 +79,6 @@ export async function race<Name extends string>(
   >;
 }
 
-/** Runs each contender a single time, for work too long to repeat. */
-export async function once<Name extends string>(
-  contenders: Record<Name, Contender | undefined>,
-): Promise<Record<Name, Timing | undefined>> {
-  const timings = {} as Record<Name, Timing | undefined>;
-  for (const name of Object.keys(contenders) as Name[]) {
-    const seconds = await contenders[name]?.();
-    if (seconds !== undefined) timings[name] = { median: seconds, least: seconds, most: seconds, runs: 1 };
-  }
-  return timings;
-}
-
 /** Of those that are there and gave a right result. */
 export function fastestOf(timings: readonly (Timing | undefined)[]): Timing | undefined {
   return timings.flatMap((timing) => (timing?.median ? timing : [])).sort((x, y) => x.median - y.median)[0];
@@ -97,6 +88,7 @@ export function fastestOf(timings: readonly (Timing | undefined)[]): Timing | un
 export function show(timing?: Timing): string {
   if (!timing) return 'absent';
   if (Number.isNaN(timing.median)) return 'gives a wrong result';
+  if (timing.median === Infinity) return 'stopped once it had taken longer';
   const { median, least, most, runs } = timing;
   const time = median < 1 ? `${(1000 * median).toPrecision(3)} ms` : `${median.toPrecision(3)} s`;
   return runs === 1 ? `${time} (one run)` : `${time} ±${Math.round((50 * (most - least)) / median)}%`;
