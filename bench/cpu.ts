@@ -27,6 +27,7 @@ import {
   gigaflops,
   race,
   type Row,
+  show,
   timed,
   type Timing,
   versus,
@@ -212,23 +213,33 @@ async function smallCareRows(
 }
 
 /**
- * A large solve takes the peers minutes. So each runs once, with the threads that suited it on the small one, and the
- * second is stopped when it has lost to the first.
+ * A large solve takes a peer minutes. So the one that won the small solve runs once, with the threads that suited it
+ * there. With `bothPeers` the other follows, until it has lost again.
  */
-async function largeCareRows(blas: Blas | undefined, folder: string, small: Timings): Promise<Row[]> {
+async function largeCareRows(
+  blas: Blas | undefined,
+  folder: string,
+  small: Timings,
+  bothPeers: boolean,
+): Promise<Row[]> {
   const frozen = await frozenProblem(1);
   const [ours, theirs]: Residuals[] = [{}, {}];
   const timings: Timings = await race(careContenders(blas, frozen, ours), 2);
   const before = peerTimings(small);
-  const present = peerNames.filter((name) => before[name]);
+  const ranked = peerNames
+    .filter((name) => before[name])
+    .sort((x, y) => before[x]!.median - before[y]!.median);
+  const [skipped] = bothPeers ? [] : ranked.splice(1);
   let limit: number | undefined;
-  for (const name of present.sort((x, y) => before[x]!.median - before[y]!.median)) {
+  for (const name of ranked) {
     const threads = THREAD_COUNTS.find((count) => small[`${name} ${count}`] === before[name])!;
     const { run } = await race({ run: peerContender(name, threads, frozen, folder, theirs, limit) }, 0);
     timings[`${name} ${threads}`] = run;
     limit = run?.median || undefined;
   }
-  return careRows(blas, frozen, timings, TARGETS.largeCare, [ours, theirs]);
+  const rows = careRows(blas, frozen, timings, TARGETS.largeCare, [ours, theirs]);
+  const [absent, notRun] = [`${skipped} ${show()}`, `${skipped}, the slower on the small one, not run`];
+  return skipped ? rows.map((row) => ({ ...row, peers: row.peers.replace(absent, notRun) })) : rows;
 }
 
 /** The periodic gain by both methods, beside the peers' times for one `care` on the same mesh. */
@@ -259,14 +270,14 @@ async function gainRows(blas: Blas | undefined, peers: Record<PeerName, Timing |
 }
 
 /** In groups, each as soon as it is measured. */
-export async function* riccatiRows(folder: string): AsyncGenerator<Row[]> {
+export async function* riccatiRows(folder: string, bothPeers: boolean): AsyncGenerator<Row[]> {
   setLibraries(() => systemLibraries(BLAS_SETTING, cpuBackend().threads));
   const blas = systemBlas();
   try {
     const small = await smallCareRows(blas, folder);
     yield small.rows;
     yield await gainRows(blas, peerTimings(small.timings));
-    yield await largeCareRows(blas, folder, small.timings);
+    yield await largeCareRows(blas, folder, small.timings, bothPeers);
   } finally {
     setLibraries(() => []);
   }

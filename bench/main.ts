@@ -1,10 +1,12 @@
 // Times us and the peers, and rewrites the measured parts of docs/performance.md.
 // `npm run bench -- webgpu` (or cpu, commands or large) runs one part, and leaves the others' tables as they are.
+// `--both-peers` adds the slower of SciPy and SLICOT on the large Riccati equation, which takes minutes.
 import { spawnSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { parseArgs } from 'node:util';
 import { format } from 'prettier';
 import { commandRows } from './commands.js';
 import { productRows, riccatiRows } from './cpu.js';
@@ -18,6 +20,11 @@ delete process.env.OPENBLAS_CORETYPE;
 delete process.env.OPENBLAS_L2_SIZE;
 
 const PAGE = 'docs/performance.md';
+
+const { values: flags, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { 'both-peers': { type: 'boolean' } },
+});
 
 function markdown(header: string[], rows: string[][]): string {
   return [header, header.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
@@ -93,7 +100,7 @@ async function adapterSections(): Promise<string[]> {
 
 async function cpuSections(folder: string): Promise<string[]> {
   const rows = announced(await productRows());
-  for await (const group of riccatiRows(folder)) rows.push(...announced(group));
+  for await (const group of riccatiRows(folder, flags['both-peers'] ?? false)) rows.push(...announced(group));
   return [section('CPU backend', rows)];
 }
 
@@ -107,7 +114,7 @@ async function largeSections(folder: string): Promise<string[]> {
 
 const folder = mkdtempSync(join(tmpdir(), 'riccati-bench-'));
 process.on('exit', () => rmSync(folder, { recursive: true }));
-const [wanted] = process.argv.slice(2);
+const [wanted] = positionals;
 const machine = `Machine: ${cpus()[0].model.trim()}, ${availableParallelism()} cores, ${process.platform} ${process.arch}, Node ${process.versions.node}.`;
 for (const [part, measure] of Object.entries({
   webgpu: adapterSections,
