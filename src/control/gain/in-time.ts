@@ -60,15 +60,19 @@ function meanDiagonal({ rows, data }: Matrix): number {
   return sum / rows;
 }
 
+interface SweepStart {
+  readonly grid?: TimeGrid;
+  readonly periodic: boolean;
+  readonly guess: Matrix;
+  readonly stable: () => Matrix;
+  /** The X of Π = 1. The paper's sweeps have an absolute tolerance. */
+  readonly unit: number;
+}
+
 async function sweepOf(
   solve: Solve,
   system: VaryingSystem,
-  {
-    grid,
-    periodic,
-    guess,
-    stable,
-  }: { grid?: TimeGrid; periodic: boolean; guess: Matrix; stable: () => Matrix },
+  { grid, periodic, guess, stable, unit }: SweepStart,
   { method, stage }: Equation,
 ): Promise<Sweep & { history?: number[] }> {
   const { fast, exact: w } = solve;
@@ -93,7 +97,7 @@ async function sweepOf(
       : differentialByMidpoint(fast, system, grid, terminal, stage);
   }
   if (method === 'newton')
-    return periodicByNewton(solve, system, grid, { guess: await frozenAt(end), stage });
+    return periodicByNewton(solve, system, grid, { guess: await frozenAt(end), stage, unit });
   const solved = await periodicByDoubling(fast, system, grid, { guess, stage });
   if (iteratesExactly(solve)) noticeGap(w.task, solved);
   return solved;
@@ -140,8 +144,8 @@ export async function solveInTime(
     resolvent:
       resolvent &&
       ((time, k) => {
-        const { WB, applyDt } = resolvent(time / rate, k / rate);
-        return { WB: scaled(WB, inputFactor), applyDt };
+        const step = resolvent(time / rate, k / rate);
+        return { ...step, WB: scaled(step.WB, inputFactor) };
       }),
   };
   const periodic = lq.plant.dynamics.time.kind === 'periodic';
@@ -150,6 +154,7 @@ export async function solveInTime(
     periodic,
     guess: scaled(system.definite, rate / pace / size),
     stable: () => scaled(system.stable(), 1 / rate),
+    unit: rate / size,
   };
   const { times, samples, history = [] } = await sweepOf(solve, inUnits, start, equation);
 

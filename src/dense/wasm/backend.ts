@@ -74,12 +74,18 @@ export class WasmBackend implements Backend<number> {
   }
 
   multiply(C: Block, alpha: number, A: Block, B: Block, beta: number, upper: boolean): void {
-    const argumentsOf = ({ top, left, rows, cols }: Part): number[] => [
-      ...[rows, cols, A.cols, alpha],
-      ...[start(A) + 8 * top * A.rowStep, 8 * A.rowStep, 8 * A.colStep],
-      ...[start(B) + 8 * left * B.colStep, 8 * B.rowStep, 8 * B.colStep],
-      ...[beta, start(C) + 8 * (top * C.rowStep + left), 8 * C.rowStep, Number(upper)],
-    ];
+    const argumentsOf = ({ top, left, rows, cols }: Part): number[] => {
+      const a = start(A) + 8 * top * A.rowStep;
+      const b = start(B) + 8 * left * B.colStep;
+      const c = start(C) + 8 * (top * C.rowStep + left);
+      // prettier-ignore
+      return [
+        rows, cols, A.cols, alpha,
+        a, 8 * A.rowStep, 8 * A.colStep,
+        b, 8 * B.rowStep, 8 * B.colStep,
+        beta, c, 8 * C.rowStep, Number(upper),
+      ];
+    };
     const flops = 2 * C.rows * C.cols * A.cols;
     const count = Math.min(partCount(C.rows, C.cols, this.threads), Math.floor(flops / FLOPS_WORTH_A_THREAD));
     if (this.threads > 1 && count > 1)
@@ -106,20 +112,12 @@ export class WasmBackend implements Backend<number> {
     if (terms.length === 0) {
       const entries = this.hostArray(c, (C.rows - 1) * C.rowStep + C.cols);
       for (let i = 0; i < C.rows; i++) entries.fill(0, i * C.rowStep, i * C.rowStep + C.cols);
+    } else {
+      const values = [C.rows, C.cols, c, cRow, terms.length, SCRATCH];
+      for (const [alpha, A] of terms) values.push(alpha, start(A), 8 * A.rowStep, 8 * A.colStep);
+      for (let absent = terms.length; absent < 3; absent++) values.push(0, 0, 0, 8);
+      this.kernels.sum(...values);
     }
-    terms.forEach(([alpha, A], i) =>
-      this.kernels.accumulate(
-        C.rows,
-        C.cols,
-        c,
-        cRow,
-        alpha,
-        start(A),
-        8 * A.rowStep,
-        8 * A.colStep,
-        i === 0,
-      ),
-    );
     if (shift !== 0) this.kernels.addDiagonal(Math.min(C.rows, C.cols), c, cRow, shift);
   }
 
