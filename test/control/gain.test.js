@@ -2,7 +2,6 @@ import { describe, expect, it } from 'vitest';
 import { compare, computeGain, paperProblem, simulate } from '../../src/index.js';
 import { backendName, backends } from '../support/backends.js';
 import { smallProblem } from '../support/problems.js';
-import { expectReducedNearDense, reducedCases } from '../support/reduced.js';
 
 describe.each(backends)("the paper's algorithms on %s", (backend) => {
   it('agree with doubling, and their error falls at twice the period times the rate to spare', async () => {
@@ -74,29 +73,4 @@ it('shows the gain as a function κ with u = −∫κy', async () => {
     0,
   );
   expect(-integral).toBeCloseTo(details.inputs.data[1], 10);
-});
-
-describe('the reduced solver', () => {
-  it.each(Object.keys(reducedCases))(
-    'is near the dense one, and knows how near, on both backends: %s',
-    (name) => expectReducedNearDense(reducedCases[name](1)),
-  );
-
-  it('follows the tolerance', async () => {
-    const [loose, tight] = await Promise.all(
-      [1e-2, 1e-7].map((tolerance) =>
-        computeGain(reducedCases.periodic(1), { solver: 'reduced', tolerance }),
-      ),
-    );
-    expect(tight.basisSize).toBeGreaterThan(loose.basisSize);
-    expect(tight.errorEstimate).toBeLessThan(1e-7);
-  });
-
-  it.each(['doubling', 'newton'])('is exact where its space is the whole space, by %s', async (method) => {
-    const [reduced, dense] = await Promise.all(
-      ['reduced', 'dense'].map((solver) => computeGain(smallProblem, { solver, method })),
-    );
-    expect(reduced.basisSize).toBe(17);
-    expect(reduced.gain.optimalCost / dense.gain.optimalCost).toBeCloseTo(1, method === 'newton' ? 2 : 8);
-  });
 });

@@ -57,6 +57,8 @@ export const reducedCases = {
   }),
 };
 
+export const quickCases = ['Dirichlet', 'constant'];
+
 /** `overstated` is how many times the true error the estimate may be. */
 export async function expectReducedNearDense(problem, options = {}, overstated = 10) {
   const dense = await computeGain(problem, { ...options, solver: 'dense', backend: 'cpu' });
