@@ -44,8 +44,22 @@ function unlessThrown<Result>(action: () => Result): Result | undefined {
   }
 }
 
+/**
+ * OpenBLAS reads, as it loads, for how many cycles its idle threads spin, as a power of two. By default they keep the
+ * cores from our own threads, which makes a large gain slower than with no BLAS.
+ */
+function load(koffi: Koffi, path: string): Library {
+  const given = process.env.OPENBLAS_THREAD_TIMEOUT;
+  process.env.OPENBLAS_THREAD_TIMEOUT = given ?? '18';
+  try {
+    return koffi.load(path);
+  } finally {
+    if (given === undefined) delete process.env.OPENBLAS_THREAD_TIMEOUT;
+  }
+}
+
 function open(koffi: Koffi, path: string, threads: number): Blas {
-  const library = koffi.load(path);
+  const library = load(koffi, path);
   const dgemm = library.func(DGEMM);
   for (const [name, symbol] of Object.entries(THREAD_SETTERS)) {
     const setThreads = unlessThrown(() => library.func(`void ${symbol}(int)`));
