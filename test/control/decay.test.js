@@ -30,11 +30,16 @@ describe('a chain of strongly coupled states', () => {
 
   it.each([
     [1, 1e6],
-    [2, 1e4],
+    [2, 2e4],
   ])('says that rounding blurs its rate, with %d links of %d', async (links, coupling) => {
     const { runs, notices } = await run(links, coupling, true);
     expect(errorOf(runs[0].rate, 1)).toBeLessThan(0.05);
     expect(notices).toEqual([expect.stringMatching(/decay rate .* is approximate/)]);
+  });
+
+  it.each([5e3, 7e3, 1e4, 1.2e4, 1.5e4])('is right or says so, in between, at %d', async (coupling) => {
+    const { runs, notices } = await run(2, coupling, true);
+    expect(errorOf(runs[0].rate, 1)).toBeLessThan(notices.length > 0 ? 0.05 : 0.003);
   });
 });
 
