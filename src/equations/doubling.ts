@@ -105,7 +105,6 @@ function iterate(
   { aim, onRound }: DoublingOptions,
   ahead: boolean,
 ): Promise<Iterate | undefined> {
-  const n = map.A.rows;
   return w.scope(async () => {
     const [A, H] = [w.sum([map.A]), w.sum([map.H])];
     const pivots: Tile[] = [];
