@@ -141,12 +141,12 @@ function checkedSteps(
 }
 
 /** `job` gives the solution, with an estimate of its error. */
-async function solveSteps<Solved extends DiscreteSweep & { errorEstimate: number; sweeps: number }>(
+async function solveSteps<Swept extends DiscreteSweep & { errorEstimate: number; sweeps: number }>(
   { system, times }: ReturnType<typeof checkedSteps>,
   options: DiscreteOptions,
   more: string[],
-  job: (solve: Solve) => Promise<Solved>,
-): Promise<{ common: DiscreteResult; solved: Solved; task: Task }> {
+  job: (solve: Solve) => Promise<Swept>,
+): Promise<{ common: DiscreteResult; solved: Swept; task: Task }> {
   checkKeys('the options in discrete time', options, [
     'backend',
     'signal',

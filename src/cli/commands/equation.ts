@@ -14,7 +14,7 @@ type Name = keyof typeof solvers;
 type EquationFlags = SolveFlags & { poles?: boolean; lowRank?: boolean };
 
 /** A result, its matrices to store, and the lines that follow them. */
-interface Solved {
+interface Answer {
   readonly result: Provenance & { residual: number; errorEstimate?: number };
   readonly matrices: Record<string, Matrix>;
   readonly data: () => object;
@@ -91,7 +91,7 @@ async function solveDense(
   input: RiccatiInput,
   { backend, method, poles, tolerance }: EquationFlags,
   context: Context,
-): Promise<Solved> {
+): Promise<Answer> {
   if (tolerance !== undefined)
     throw badInput(
       '--tolerance goes with --low-rank: the dense solver always reaches the accuracy of float64',
@@ -127,7 +127,7 @@ async function solveLowRank(
   input: RiccatiInput,
   { backend, tolerance, out }: EquationFlags,
   context: Context,
-): Promise<Solved> {
+): Promise<Answer> {
   const { careLowRank, lyapLowRank } = await import('../../api/low-rank.js');
   const solve = name === 'care' ? careLowRank : lyapLowRank;
   const { Z, K, ...result } = (await solve(input as Required<RiccatiInput>, {

@@ -86,7 +86,7 @@ async function sweepOf(
     const X = await frozenAt(0);
     return {
       times: [0],
-      samples: [await w.scope(() => w.read(w.product(w.upload(system.probe!(0)), w.upload(X))))],
+      samples: [await w.scope(() => w.read(w.product(w.upload(system.readout!(0)), w.upload(X))))],
     };
   }
   const end = grid.start + grid.length;
@@ -140,7 +140,7 @@ export async function solveInTime(
     A: (time) => scaled(system.A(time / rate), 1 / rate),
     B: () => B,
     Q: () => Q,
-    probe: (time) => (keep.includes(indexOf(time)) ? long : short),
+    readout: (time) => (keep.includes(indexOf(time)) ? long : short),
     resolvent:
       resolvent &&
       ((time, k) => {

@@ -18,13 +18,13 @@ export interface Panel {
 
 const NODES = chebyshevNodes(9);
 
-/** Where in a panel the polynomial is tried, besides the probes. They are far from any simple fraction. */
+/** Where in a panel the polynomial is tried, besides the spot checks. They are far from any simple fraction. */
 const TRIALS = [0.4142, 0.8862];
 
-/** The coefficients are probed at this many times, or at fewer where they are large, so that a pulse is seen. */
-const MOST_PROBES = 2003;
-const LEAST_PROBES = 211;
-const PROBED_ENTRIES = 1e7;
+/** The coefficients are spot-checked at this many times, or at fewer where they are large, so that a pulse is seen. */
+const MOST_SPOTS = 2003;
+const LEAST_SPOTS = 211;
+const SPOT_ENTRIES = 1e7;
 
 /** A misfit of this many tolerances, right beside a panel that fits, is put down to a jump or a corner. */
 const ABRUPT = 1e3;
@@ -43,10 +43,10 @@ export function panelFinder(
     .filter((name) => system[name](first) !== system[name](first + length))
     .map((name) => ({ name, largest: new Float64Array(system[name](first).data.length) }));
   const entries = system.A(first).data.length;
-  const spacing = length / Math.max(LEAST_PROBES, Math.min(MOST_PROBES, PROBED_ENTRIES / entries));
+  const spacing = length / Math.max(LEAST_SPOTS, Math.min(MOST_SPOTS, SPOT_ENTRIES / entries));
 
-  /** The misfit in tolerances, and 0 only for constants. From `probed` on, the probes have passed before. */
-  const misfitOn = (start: number, end: number, probed: number): number => {
+  /** The misfit in tolerances, and 0 only for constants. From `checked` on, the spot checks have passed before. */
+  const misfitOn = (start: number, end: number, checked: number): number => {
     let worst = 0;
     for (const { name, largest } of varying) {
       const values = NODES.map((x) => system[name](x === 1 ? end : start + x * (end - start)).data);
@@ -71,7 +71,7 @@ export function panelFinder(
       if (end - start < 8 * timeResolution(interval)) changes.forEach(weigh);
       else TRIALS.forEach((x) => fits(start + x * (end - start)));
       if (worst > 1) return worst;
-      for (let i = Math.ceil((start - first) / spacing - 0.5); first + (i + 0.5) * spacing < probed; i++)
+      for (let i = Math.ceil((start - first) / spacing - 0.5); first + (i + 0.5) * spacing < checked; i++)
         if (!fits(first + (i + 0.5) * spacing)) return worst;
     }
     return worst;

@@ -19,16 +19,16 @@ export class Sampler {
     n: number,
     time: number,
   ) {
-    this.sheet = w.empty(Math.ceil(SHEET_ENTRIES / Math.max(n, 128)) + (system.probe?.(time).rows ?? n), n);
+    this.sheet = w.empty(Math.ceil(SHEET_ENTRIES / Math.max(n, 128)) + (system.readout?.(time).rows ?? n), n);
   }
 
   async add(time: number, X: Tile): Promise<void> {
     const { w, sheet } = this;
-    const probe = this.system.probe?.(time);
-    const height = probe?.rows ?? X.rows;
+    const readout = this.system.readout?.(time);
+    const height = readout?.rows ?? X.rows;
     if (this.used + height > sheet.rows) await this.collect();
     const place = sheet.rowRange(this.used, (this.used += height));
-    if (probe) w.scope(() => void w.multiply(place, 1, w.upload(probe), X, 0, false));
+    if (readout) w.scope(() => void w.multiply(place, 1, w.upload(readout), X, 0, false));
     else w.assign(place, [X]);
     this.heights.push(height);
     this.times.push(time);

@@ -10,8 +10,8 @@ export interface VaryingSystem {
   A(time: number): Matrix;
   B(time: number): Matrix;
   Q(time: number): Matrix;
-  /** A sweep keeps `probe(t)·X(t)` at each time, or without a probe all of X. */
-  probe?(time: number): Matrix;
+  /** A sweep keeps `readout(t)·X(t)` at each time, or without a readout all of X. */
+  readout?(time: number): Matrix;
   /** For an A that is sparse underneath. The results of the last three calls are valid. */
   resolvent?(time: number, k: number): Resolvent;
 }
