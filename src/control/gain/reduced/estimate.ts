@@ -9,6 +9,9 @@ const OVERSTATED = 3;
 /** The optimal cost is wanted to a thousand times the gain's tolerance. */
 const OF_COST = 1e-3;
 
+/** A larger change is not yet in proportion to its residual. */
+const LINEAR = 0.01;
+
 export class Estimate {
   private readonly residuals: number[] = [];
   private readonly changes: number[] = [];
@@ -25,6 +28,11 @@ export class Estimate {
   /** Whether the last few rounds have gained next to nothing. */
   get stalls(): boolean {
     return this.errors.length > 6 && this.error > 0.8 * Math.min(...this.errors.slice(0, -4));
+  }
+
+  /** How far rounding may move the gain: the equation amplifies it as it did the residual that led to this change. */
+  roundingAt(change: number): number {
+    return change < LINEAR ? (this.floor * change) / this.residuals.at(-1)! : 0;
   }
 
   /** A round's relative changes, of the gain and of the optimal cost. They are the errors of the round before. */

@@ -109,14 +109,18 @@ export function reducedGain(
     await space.seed(pace, equation.stage);
     const projection = new Projection(w, equation, basis, tolerance);
     const stage = (what: string): string => `${equation.stage}, ${basis.size} vectors: ${what}`;
-    const solveRound = async (index: number): Promise<Round> => {
-      await projection.extend(space.take(), stage('projecting'));
-      const system = await projection.system();
+    /** What the projected equation is solved on. */
+    let small = solve;
+    const solveProjected = async (system: ControlSystem, index: number): Promise<Round> => {
       const projected = { ...equation, method: 'doubling' as const, stage: stage('solving') };
       return {
         system,
-        ...(await solveSmall(solve, system, projected, snapshotPlaces(equation, samples, index))),
+        ...(await solveSmall(small, system, projected, snapshotPlaces(equation, samples, index))),
       };
+    };
+    const solveRound = async (index: number): Promise<Round> => {
+      await projection.extend(space.take(), stage('projecting'));
+      return solveProjected(await projection.system(), index);
     };
 
     let round = await withEnoughModes(space, () => solveRound(0));
@@ -164,11 +168,13 @@ export function reducedGain(
     };
     for (let index = 0; await improve(round, index); index++) {
       const { gains, optimalCost } = round;
+      const change = (): number => gainDistance(gains, round.gains, lq.prices).largest;
       round = await solveRound(index + 1);
-      estimate.addChange(
-        gainDistance(gains, round.gains, lq.prices).largest,
-        Math.abs(optimalCost / round.optimalCost - 1) || 0,
-      );
+      if (!iteratesExactly(small) && estimate.roundingAt(change()) > tolerance) {
+        small = { ...solve, fast: exact };
+        round = await solveProjected(round.system, index + 1);
+      }
+      estimate.addChange(change(), Math.abs(optimalCost / round.optimalCost - 1) || 0);
     }
     const errorEstimate = estimate.error;
     if (errorEstimate > (iteratesExactly(solve) ? Math.max(0.01, tolerance) : tolerance))
@@ -182,7 +188,7 @@ export function reducedGain(
       );
     const { gains, optimalCost, history } =
       equation.method === 'newton'
-        ? await solveSmall(solve, round.system, { ...equation, stage: stage('solving') })
+        ? await solveSmall(small, round.system, { ...equation, stage: stage('solving') })
         : round;
     return {
       gains: await lifted(lq, basis, gains, errorEstimate / 4, equation.stage, space.rooms),
