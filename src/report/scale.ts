@@ -37,9 +37,15 @@ export function linearScale(
   const half = high / 2 - low / 2;
   if (!(half > 0)) return { ticks: [{ at: 0.5, text: formatNumber(low) }], at: () => 0.5 };
   const at = (value: number): number => (value / 2 - low / 2) / half;
-  const step = Math.max(leastStep, roundStep(half / (Math.max(2, intervals) / 2)));
+  const stepFor = (count: number): number => Math.max(leastStep, roundStep(half / (count / 2)));
+  let step = stepFor(Math.max(2, intervals));
+  let values = multiples(step, low, high);
+  // One tick gives no scale, so where two fit they are the outermost of a finer row.
+  if (values.length < 2 && intervals >= 1)
+    values = multiples((step = stepFor(8)), low, high).filter(
+      (_, i, { length }) => i % (length - 1 || 1) === 0,
+    );
   const digits = 2 + Math.ceil(Math.log10(Math.max(-low, high) / step));
-  const values = multiples(step, low, high);
   const thousands = 3 * Math.floor(Math.log10(Math.max(0, ...values.map(Math.abs))) / 3 + 1e-9);
   const isWide = values.some((value) => formatNumber(value, digits).includes('×'));
   const power = given ?? (isWide && Math.abs(thousands) <= MOST_EXPONENT ? thousands : 0);

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { linearScale } from '../../src/report/scale.js';
 import { formatNumber, lineChart } from '../../src/plots.js';
 import { elementsOf, pointsOf, textsOf } from './support.js';
 
@@ -110,4 +111,11 @@ it.each([
   [-Infinity, undefined, '−∞'],
 ])('formatNumber(%s, %s) is %s', (value, digits, text) => {
   expect(formatNumber(value, digits)).toBe(text);
+});
+
+it.each([
+  [-0.004, 0.004, ['−0.004', '0.004']],
+  [0.11, 0.39, ['0.15', '0.35']],
+])('a short axis from %d to %d has two ticks, and so a scale', (low, high, texts) => {
+  expect(linearScale(low, high, 2).ticks.map(({ text }) => text)).toEqual(texts);
 });
