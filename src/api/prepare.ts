@@ -47,6 +47,8 @@ export async function prepare(
     listOf('actuators', options.actuators, 1),
     listOf('refine', options.refine, 0),
   ];
+  // Made first, so that the time that a large mesh takes to build counts towards its first pause.
+  const task = new Task(options);
   // The finest mesh is the one that may pass a limit.
   const setup = resolveWith(problem, {
     count: counts?.[0],
@@ -56,7 +58,7 @@ export async function prepare(
   const first = 'pde' in setup.source ? setup.source.actuators : undefined;
   const placements = [first, ...(counts ?? []).slice(1).map((count) => placementOf(setup, count))];
   await checkAdapter(choice);
-  const study = new Study(setup, { backend: choice, method, solver, tolerance }, new Task(options));
+  const study = new Study(setup, { backend: choice, method, solver, tolerance }, task);
   return { study, levels: refinements ?? [setup.simulation.refine], placements };
 }
 
