@@ -17,17 +17,21 @@ export interface MidpointStep {
   readonly gain?: Tile;
 }
 
-/** `applyDt` and `WB` for a dense A. D is formed as W·kA/2, which keeps its accuracy where it is small. */
-export function denseResolvent(
-  w: Workspace,
-  A: Tile,
-  B: Tile,
-  k: number,
-): Pick<MidpointStep, 'applyDt' | 'WB'> {
-  const { D, WB } = w.scope(() => {
+/** The matrices D and WB of a step. */
+export interface DenseResolvent {
+  readonly D: Tile;
+  readonly WB: Tile;
+}
+
+/** D is formed as W·kA/2, which keeps its accuracy where it is small. */
+export function denseResolvent(w: Workspace, A: Tile, B: Tile, k: number): DenseResolvent {
+  return w.scope(() => {
     const W = invert(w, w.sum([A.times(-k / 2)], 1)).inverse;
     return { D: w.product(W, A, k / 2), WB: w.product(W, B) };
   });
+}
+
+export function byProducts(w: Workspace, { D, WB }: DenseResolvent): Pick<MidpointStep, 'applyDt' | 'WB'> {
   return { applyDt: (Z) => w.product(D.T, Z), WB };
 }
 

@@ -7,7 +7,7 @@ import type { Workspace } from '../dense/workspace.js';
 import { fixedPoint, type RiccatiMap } from './doubling.js';
 import { type Equation, remainderAt, withoutCrossTerm } from './equation.js';
 import { followHomotopy } from './homotopy.js';
-import { denseResolvent, stepBack } from './midpoint.js';
+import { byProducts, denseResolvent, stepBack } from './midpoint.js';
 import { newtonKleinman, type Solve } from './newton.js';
 import { inFast } from './precisions.js';
 
@@ -72,7 +72,7 @@ export function measureScales(w: Workspace, equation: Equation): Promise<Scales>
 function asMap(w: Workspace, { discrete, A, B, Q, R }: Equation, k: number): RiccatiMap {
   if (discrete) return { A, G: { F: B, C: w.symmetricPart(solveLinear(w, R, w.identity(R.rows))) }, H: Q };
   const [At, H] = [w.identity(A.rows), w.zeros(A.rows, A.rows)];
-  const G = w.scope(() => stepBack(w, { k, ...denseResolvent(w, A, B, k), Q, R }, H, At)!);
+  const G = w.scope(() => stepBack(w, { k, ...byProducts(w, denseResolvent(w, A, B, k)), Q, R }, H, At)!);
   return { A: At.T, G, H };
 }
 

@@ -3,7 +3,7 @@ import { RiccatiError } from '../../core/errors.js';
 import type { Tile } from '../../dense/tile.js';
 import type { Workspace } from '../../dense/workspace.js';
 import { fixedPoint } from '../../equations/doubling.js';
-import { type MidpointStep, stepBack } from '../../equations/midpoint.js';
+import { byProducts, type MidpointStep, stepBack } from '../../equations/midpoint.js';
 import type { Model, Step } from './model.js';
 
 type OpenStep = MidpointStep & { readonly D: Tile; readonly gain: Tile };
@@ -23,7 +23,7 @@ function opened(w: Workspace, steps: readonly Step[], B: Tile, Q: Tile): OpenSte
   return steps.map((step) => {
     const D = w.upload(step.D);
     const WB = w.addProduct(w.sum([B]), D, B);
-    return { k: step.k, D, WB, Q, applyDt: (Z) => w.product(D.T, Z), gain: w.empty(B.cols, B.rows) };
+    return { k: step.k, D, ...byProducts(w, { D, WB }), Q, gain: w.empty(B.cols, B.rows) };
   });
 }
 

@@ -6,6 +6,7 @@ import type { Tile } from '../../dense/tile.js';
 import { rowNorms, type Workspace } from '../../dense/workspace.js';
 import { fixedPoint, type LowRank, type RiccatiMap } from '../doubling.js';
 import { stepBack } from '../midpoint.js';
+import { KeptSteps } from './kept-steps.js';
 import { Resolvents } from './resolvents.js';
 import { Sampler } from './sampler.js';
 import { gridTime, resident, type Sweep, type TimeGrid, type VaryingSystem } from './system.js';
@@ -25,6 +26,7 @@ interface SweepOptions {
   /** What the steps compose to, beside X: the closed loop's transition, transposed, and its Gramian. */
   readonly composed?: { readonly At: Tile; readonly G: Tile };
   readonly sampler?: Sampler;
+  readonly kept?: KeptSteps;
   readonly report: (fraction: number) => void;
 }
 
@@ -51,9 +53,9 @@ function sweepBack(
   X: Tile,
   options: SweepOptions,
 ): Promise<void> {
-  const { composed, sampler, report } = options;
+  const { composed, sampler, kept, report } = options;
   return w.scope(async () => {
-    const resolvents = new Resolvents(w, system, grid.steps);
+    const resolvents = new Resolvents(w, system, grid.steps, kept);
     const weight = resident(w, system.Q(gridTime(grid, grid.steps - 0.5)));
     await sampler?.add(gridTime(grid, grid.steps), X);
     for (let last = grid.steps; last > 0; last -= STEPS_PER_UPDATE) {
@@ -83,10 +85,10 @@ async function periodMap(
   system: VaryingSystem,
   grid: TimeGrid,
   X: Tile,
-  report: SweepOptions['report'],
+  options: Pick<SweepOptions, 'kept' | 'report'>,
 ): Promise<RiccatiMap> {
   const [At, G, swept] = [w.identity(X.rows), w.zeros(X.rows, X.rows), w.sum([X])];
-  await sweepBack(w, system, grid, swept, { composed: { At, G }, report });
+  await sweepBack(w, system, grid, swept, { ...options, composed: { At, G } });
   return { A: At.T, G, H: w.sum([swept, X.times(-1)]) };
 }
 
@@ -97,7 +99,9 @@ export function monodromy(
   grid: TimeGrid,
   terminal: Matrix,
 ): Promise<Tile> {
-  return w.scope(async () => (await periodMap(w, system, grid, w.upload(terminal), () => undefined)).A);
+  return w.scope(
+    async () => (await periodMap(w, system, grid, w.upload(terminal), { report: () => undefined })).A,
+  );
 }
 
 export function differentialByMidpoint(
@@ -130,10 +134,11 @@ export function periodicByDoubling(
     w.task.progress(stage, from + (to - from) * fraction);
   return w.scope(async () => {
     const X = w.upload(guess);
+    const kept = system.resolvent ? undefined : new KeptSteps(w, system.B(grid.start), grid.steps);
     const history: number[] = [];
     for (let pass = 1, earlierGap = Infinity; pass <= MOST_CORRECTIONS; pass++) {
       const { sweep, gap } = await w.scope(async () => {
-        const map = await w.scope(() => periodMap(w, system, grid, X, reportFrom(0, 0.55)));
+        const map = await w.scope(() => periodMap(w, system, grid, X, { kept, report: reportFrom(0, 0.55) }));
         const correction = await fixedPoint(w, map, {
           aim: w.epsilon,
           onRound: (change) => history.push(change),
@@ -141,7 +146,7 @@ export function periodicByDoubling(
         w.replace(X, w.sum([X, correction.X]));
         const swept = w.sum([X]);
         const sampler = new Sampler(w, system, X.rows, grid.start);
-        await sweepBack(w, system, grid, swept, { sampler, report: reportFrom(0.6, 1) });
+        await sweepBack(w, system, grid, swept, { sampler, kept, report: reportFrom(0.6, 1) });
         const norms = w.columnNorms(w.sum([swept, X.times(-1)]), swept);
         const { sweep: sampled, others } = await sampler.finishWith(X, norms);
         const [difference, size] = rowNorms(others[1]);

@@ -3,8 +3,9 @@ import { sparseProduct, takesSparse, uploadPattern, uploadValues } from '../../d
 import type { Tile } from '../../dense/tile.js';
 import type { Workspace } from '../../dense/workspace.js';
 import { combine } from '../../sparse/csr.js';
-import { denseResolvent, type MidpointStep } from '../midpoint.js';
+import { byProducts, denseResolvent, type MidpointStep } from '../midpoint.js';
 import { Forecast } from './forecast.js';
+import type { KeptSteps } from './kept-steps.js';
 import type { Resolvent, VaryingSystem } from './system.js';
 
 /** With a larger share of its entries stored, a matrix is too small or too full to gain from being sent sparse. */
@@ -39,6 +40,7 @@ export class Resolvents {
     private readonly w: Workspace,
     private readonly system: VaryingSystem,
     private readonly steps: number,
+    private readonly kept?: KeptSteps,
   ) {
     this.held = Object.fromEntries(HELD.map((name) => [name, w.empty(0, 0)])) as Held;
   }
@@ -47,7 +49,12 @@ export class Resolvents {
   at(time: number, k: number): Pick<MidpointStep, 'applyDt' | 'WB'> {
     const { w, system } = this;
     const step = system.resolvent?.(time, k);
-    if (!step) return denseResolvent(w, w.upload(system.A(time)), w.upload(system.B(time)), k);
+    if (!step) {
+      const known = this.kept?.at(time);
+      const dense = known ?? denseResolvent(w, w.upload(system.A(time)), w.upload(system.B(time)), k);
+      if (!known) this.kept?.offer(time, dense);
+      return byProducts(w, dense);
+    }
     const { E } = step;
     const WB = w.upload(step.WB);
     if (!takesSparse(w, E) || E.values.length > SPARSE_SHARE * E.rows ** 2)
