@@ -12,20 +12,29 @@ export function compileInlined(address: string): WebAssembly.Module {
   return new WebAssembly.Module(Uint8Array.from(binary, (character) => character.charCodeAt(0)));
 }
 
-/** An empty memory, which other threads can use if it is `shared`. */
-export function newMemory(shared: boolean): WebAssembly.Memory {
-  return new WebAssembly.Memory({ initial: 1, ...(shared && { maximum: 65536, shared }) });
-}
-
-/** Grows a memory to hold `bytes`. Views of its old buffer become invalid. */
-export function reserve(memory: WebAssembly.Memory, bytes: number): void {
-  const missing = bytes - memory.buffer.byteLength;
-  if (missing <= 0) return;
+function obtain<T>(bytes: number, attempt: (pages: number) => T): T {
   const refusal = `this needs ${formatBytes(bytes)} of WebAssembly memory, which is not to be had`;
   if (bytes > WASM_BYTES) throw new RiccatiError('too-large', `${refusal}: its limit is 4 GB`);
   try {
-    memory.grow(Math.ceil(missing / PAGE_BYTES));
+    return attempt(Math.ceil(bytes / PAGE_BYTES));
   } catch {
     throw new RiccatiError('too-large', `${refusal} on this machine`);
   }
+}
+
+/** A memory of zeros, which other threads can use if it is `shared`. */
+export function newMemory(shared: boolean, bytes: number): WebAssembly.Memory {
+  return obtain(
+    bytes,
+    (initial) => new WebAssembly.Memory({ initial, ...(shared && { maximum: 65536, shared }) }),
+  );
+}
+
+/**
+ * Grows a memory to hold `bytes`. Views of its old buffer become invalid. Unless the memory is shared this detaches that
+ * buffer, after which V8 checks every access to any typed array of the process, and loops take up to twice as long.
+ */
+export function reserve(memory: WebAssembly.Memory, bytes: number): void {
+  const held = memory.buffer.byteLength;
+  if (bytes > held) obtain(bytes, (pages) => memory.grow(pages - held / PAGE_BYTES));
 }

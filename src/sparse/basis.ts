@@ -2,7 +2,6 @@ import { badInput } from '../core/errors.js';
 import { fromFunction, type Matrix, type SparseMatrix } from '../core/matrix.js';
 import { randomSource } from '../core/random.js';
 import type { Task } from '../core/task.js';
-import { reserve } from '../core/wasm.js';
 import { diagonal, multiply } from './csr.js';
 import { Arena, FIRST_ADDRESS, type Kernels } from './kernels.js';
 import { type BlockAlgebra, orthonormalise } from './orthonormal.js';
@@ -31,9 +30,10 @@ export class Basis {
     private readonly M: SparseMatrix,
     capacity: number,
   ) {
-    const { memory, kernels } = new Arena();
     const [tall, short] = [M.rows * WIDTH, CHUNK * WIDTH];
-    reserve(memory, FIRST_ADDRESS + 8 * (tall + capacity * (tall + short + capacity * TILE)));
+    const { memory, kernels } = new Arena(
+      FIRST_ADDRESS + 8 * (tall + capacity * (tall + short + capacity * TILE)),
+    );
     let address = FIRST_ADDRESS;
     function take(length: number): Float64Array {
       address += 8 * length;

@@ -1,6 +1,5 @@
 // Matrices on one pattern and blocks of vectors, which stay in a WebAssembly memory while they are worked on.
 import type { SparseMatrix } from '../core/matrix.js';
-import { reserve } from '../core/wasm.js';
 import { Arena, FIRST_ADDRESS } from './kernels.js';
 
 /** With N the matrix of `values`: (D_c N + N D_c)/2 if it is `symmetric`, and otherwise D_c N. */
@@ -44,8 +43,7 @@ export class BlockAlgebra {
       room.blocks * padded(rows * width) +
       room.matrices * padded(columns.length) +
       room.vectors * padded(rows);
-    this.arena = new Arena({}, this.partsOf(width).length > 1);
-    reserve(this.arena.memory, FIRST_ADDRESS + 8 * doubles);
+    this.arena = new Arena(FIRST_ADDRESS + 8 * doubles, {}, this.partsOf(width).length > 1);
     const [starts, places, table, sums] = own.map((length) => this.take(length));
     const { buffer } = this.arena.memory;
     new Int32Array(buffer, starts.byteOffset).set(rowStart);

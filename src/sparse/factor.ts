@@ -1,5 +1,4 @@
 import { badInput, RiccatiError } from '../core/errors.js';
-import { reserve } from '../core/wasm.js';
 import type { Analysis } from './analysis.js';
 import { type Branches, branchesOf } from './branches.js';
 import { bandWidth, copyRows } from './columns.js';
@@ -93,8 +92,7 @@ export class Factor {
     this.branches = cuts.get(analysis)!;
     const tables = { ...analysis, ...this.branches };
     const { layout, end } = layOut(tables, symmetric);
-    const { memory } = (this.arena = new Arena(layout, this.branches.count > 1));
-    reserve(memory, end);
+    const { memory } = (this.arena = new Arena(end, layout, this.branches.count > 1));
     for (const name of TABLES) new Int32Array(memory.buffer, layout[name]).set(tables[name]);
     this.layout = layout;
     this.work = new Float64Array(memory.buffer, layout.values);
@@ -152,8 +150,8 @@ export class Factor {
     const band = bandWidth(n, p);
     const passDoubles =
       (n + this.branches.copiedRows.length) * Math.min(PASS_COLUMNS, 4 * Math.ceil(band / 4));
-    const work = this.workSpace(passDoubles + n * band);
     for (let first = 0; first < p; first += band) {
+      const work = this.workSpace(passDoubles + n * band);
       const width = Math.min(band, p - first);
       copyRows(n, width, [B, first, p], [work, passDoubles, width]);
       for (let c = 0; c < width; c += PASS_COLUMNS)
@@ -191,7 +189,7 @@ export class Factor {
 
   private workSpace(doubles: number): Float64Array {
     if (doubles <= this.work.length) return this.work;
-    reserve(this.arena.memory, this.layout.values + 8 * doubles);
+    this.arena.enlarge(this.layout.values + 8 * doubles);
     return (this.work = new Float64Array(this.arena.memory.buffer, this.layout.values));
   }
 }

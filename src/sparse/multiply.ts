@@ -1,6 +1,5 @@
 import { badInput } from '../core/errors.js';
 import type { SparseMatrix } from '../core/matrix.js';
-import { reserve } from '../core/wasm.js';
 import { bandWidth, copyRows } from './columns.js';
 import { Arena, FIRST_ADDRESS } from './kernels.js';
 
@@ -14,7 +13,7 @@ class Workspace extends Arena {
 
   reserve(doubles: number): void {
     if (doubles <= this.doubles.length) return;
-    reserve(this.memory, 8 * doubles);
+    this.enlarge(8 * doubles);
     this.doubles = new Float64Array(this.memory.buffer);
     this.integers = new Int32Array(this.memory.buffer);
   }
@@ -27,7 +26,7 @@ let shared: WeakRef<Workspace> | undefined;
 
 function workspace(): Workspace {
   let space = kept ?? shared?.deref();
-  if (!space) shared = new WeakRef((space = new Workspace()));
+  if (!space) shared = new WeakRef((space = new Workspace(FIRST_ADDRESS)));
   return space;
 }
 

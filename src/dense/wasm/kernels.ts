@@ -18,6 +18,9 @@ export type Kernels = Record<
   Kernel
 > & { PACKING_BYTES: WebAssembly.Global };
 
+/** Small work, and the check of a BLAS, then need no growth. */
+const FIRST_BYTES = 2 ** 24;
+
 /** A new instance of the kernels, with a memory of its own, which other threads can use if it is `shared`. */
 export function instantiateKernels(shared = false): {
   kernels: Kernels;
@@ -25,7 +28,7 @@ export function instantiateKernels(shared = false): {
   memory: WebAssembly.Memory;
 } {
   const module = compileInlined(shared ? sharedAddress : plainAddress);
-  const memory = newMemory(shared);
+  const memory = newMemory(shared, FIRST_BYTES);
   return {
     kernels: new WebAssembly.Instance(module, { env: { memory } }).exports as Kernels,
     module,
