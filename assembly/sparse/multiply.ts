@@ -2,6 +2,11 @@
 // reads one value past X.
 import { after, item } from './access';
 
+/** What A consists of. A part that often comes alone gets a loop of its own, which tests for no other. */
+const CONSTANT = 1,
+  GROWTH = 2,
+  ANY = 4;
+
 /** Y = AX. */
 export function multiplyRows(
   from: i32,
@@ -13,7 +18,7 @@ export function multiplyRows(
   p: i32,
   Y: usize,
 ): void {
-  inline.always(multiply(from, to, rowStart, columns, values, 0, X, p, 0, Y));
+  inline.always(multiply(from, to, rowStart, columns, values, 0, X, p, 0, Y, CONSTANT));
 }
 
 /**
@@ -32,7 +37,10 @@ export function multiplyTerms(
   Z: usize,
   Y: usize,
 ): void {
-  inline.always(multiply(from, to, rowStart, columns, load<usize>(terms), terms, X, p, Z, Y, true));
+  const values = load<usize>(terms);
+  if (!values && load<usize>(terms, 4) && !load<usize>(terms, 12))
+    inline.always(multiply(from, to, rowStart, columns, 0, terms, X, p, Z, Y, GROWTH));
+  else inline.always(multiply(from, to, rowStart, columns, values, terms, X, p, Z, Y, ANY));
 }
 
 function multiply(
@@ -46,7 +54,7 @@ function multiply(
   p: i32,
   Z: usize,
   Y: usize,
-  varies: bool = false,
+  parts: i32,
 ): void {
   // A stretch of rows stays in the cache while its columns are taken eight at a time.
   for (let first = from; first < to; first += 64) {
@@ -57,12 +65,12 @@ function multiply(
         z = Z ? after(Z, c) : 0;
       const odd = p - c < 8 && (p & 1) === 1;
       if (p - c > 6)
-        inline.always(pairs(4, odd, varies, first, last, rowStart, columns, values, terms, x, p, z, y));
+        inline.always(pairs(4, odd, parts, first, last, rowStart, columns, values, terms, x, p, z, y));
       else if (p - c > 4)
-        inline.always(pairs(3, odd, varies, first, last, rowStart, columns, values, terms, x, p, z, y));
+        inline.always(pairs(3, odd, parts, first, last, rowStart, columns, values, terms, x, p, z, y));
       else if (p - c > 2)
-        inline.always(pairs(2, odd, varies, first, last, rowStart, columns, values, terms, x, p, z, y));
-      else inline.always(pairs(1, odd, varies, first, last, rowStart, columns, values, terms, x, p, z, y));
+        inline.always(pairs(2, odd, parts, first, last, rowStart, columns, values, terms, x, p, z, y));
+      else inline.always(pairs(1, odd, parts, first, last, rowStart, columns, values, terms, x, p, z, y));
     }
   }
 }
@@ -75,7 +83,7 @@ function valueAt(table: usize, index: i32): f64 {
 function pairs(
   count: i32,
   odd: bool,
-  varies: bool,
+  parts: i32,
   from: i32,
   to: i32,
   rowStart: usize,
@@ -88,11 +96,11 @@ function pairs(
   Y: usize,
 ): void {
   const stride = (<usize>p) << 3;
-  const growth = varies ? load<usize>(terms, 4) : 0;
-  const rates = varies ? load<usize>(terms, 8) : 0;
-  const n1 = varies ? load<usize>(terms, 12) : 0;
-  const n2 = varies ? load<usize>(terms, 20) : 0;
-  const n3 = varies ? load<usize>(terms, 28) : 0;
+  const growth = parts & (GROWTH | ANY) ? load<usize>(terms, 4) : 0;
+  const rates = parts & (GROWTH | ANY) ? load<usize>(terms, 8) : 0;
+  const n1 = parts & ANY ? load<usize>(terms, 12) : 0;
+  const n2 = parts & ANY ? load<usize>(terms, 20) : 0;
+  const n3 = parts & ANY ? load<usize>(terms, 28) : 0;
   for (let i = from; i < to; i++) {
     const here = growth ? valueAt(rates, i) : 0;
     const c1 = n1 ? valueAt(load<usize>(terms, 16), i) : 0;
@@ -105,8 +113,9 @@ function pairs(
     const end = (<usize>item(rowStart, i + 1)) << 3;
     for (let q = (<usize>item(rowStart, i)) << 3; q < end; q += 8) {
       const column = load<usize>(columns + (q >> 1));
-      let entry = !varies || values ? load<f64>(values + q) : 0;
-      if (growth) entry += 0.5 * load<f64>(growth + q) * (here + load<f64>(rates + (column << 3)));
+      let entry = parts & CONSTANT || values ? load<f64>(values + q) : 0;
+      if (parts & GROWTH || growth)
+        entry += 0.5 * load<f64>(growth + q) * (here + load<f64>(rates + (column << 3)));
       if (n1) {
         entry += c1 * load<f64>(n1 + q);
         if (n2) entry += c2 * load<f64>(n2 + q);
