@@ -1,16 +1,36 @@
 import { AXES, parseExpression, type Expression, type Parameters } from './expression.js';
-import type { Operand, Operation } from './operations.js';
+import { functions, type Operand, type Operation, operators } from './operations.js';
 import type { Place } from './place.js';
+import { type Phase, wave } from './wave.js';
 import { quote } from './wording.js';
 
 /** The most arrays of unchanging values that one expression keeps. Further ones are computed at each time. */
 const MOST_KEPT = 32;
+
+/** On fewer points a travelling wave is evaluated as it is written. */
+const FEWEST_IN_A_WAVE = 256;
 
 interface Value extends Operand {
   /** Whether it is computed anew at each time. */
   readonly timed: boolean;
   /** Whether it is the result of an operation at every point, in an array that nothing else reads. */
   readonly temporary: boolean;
+  /** Its parts, if it is a sum of one in time and one in space. */
+  readonly phase?: Phase;
+}
+
+function phaseOf(operation: Operation, operands: Value[]): Phase | undefined {
+  if (operation !== operators['+'] && operation !== operators['-']) return undefined;
+  const time = operands.findIndex(({ mask, timed }) => timed && !mask);
+  const space = operands.findIndex(({ mask, timed }) => mask && !timed);
+  if (time < 0 || space < 0) return undefined;
+  const signs = [1, operation === operators['+'] ? 1 : -1];
+  return {
+    time: operands[time].values,
+    timeSign: signs[time],
+    space: operands[space].values,
+    spaceSign: signs[space],
+  };
 }
 
 /** Computes at once what does not hold t, and records the rest as steps that share a few arrays. */
@@ -22,13 +42,24 @@ class Plan {
   constructor(private readonly count: number) {}
 
   add(operation: Operation, operands: Value[]): Value {
+    const travelling = this.asWave(operation, operands[0]);
+    if (travelling) return travelling;
     const spatial = operands.some((operand) => operand.mask);
     const timed = operands.some((operand) => operand.timed) || (spatial && this.kept >= MOST_KEPT);
     const values = spatial ? this.arrayFor(operands, timed) : new Float64Array(1);
     const step = (): void => operation.apply(values, ...operands);
     if (timed) this.steps.push(step);
     else step();
-    return { values, mask: spatial ? -1 : 0, timed, temporary: spatial };
+    return { values, mask: spatial ? -1 : 0, timed, temporary: spatial, phase: phaseOf(operation, operands) };
+  }
+
+  private asWave(operation: Operation, argument: Value): Value | undefined {
+    const f = operation === functions.sin ? Math.sin : operation === functions.cos && Math.cos;
+    if (!f || !argument.phase || this.count < FEWEST_IN_A_WAVE || this.kept + 2 > MOST_KEPT) return undefined;
+    this.kept += 2;
+    // The last step was the argument's sum, which the wave does without.
+    this.steps.splice(-1, 1, wave(f, argument.phase, argument.values));
+    return { ...argument, phase: undefined };
   }
 
   private arrayFor(operands: Value[], timed: boolean): Float64Array {

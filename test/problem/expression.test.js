@@ -123,6 +123,39 @@ describe('over arrays', () => {
     }
   });
 
+  describe('a travelling wave on many points', () => {
+    const xs = Float64Array.from({ length: 601 }, (_, i) => (Math.PI * (i - 300)) / 100);
+    const on = (text) => evaluator(parseExpression(text, new Place()), xs, 1);
+    const times = [0, Math.PI / 2, 0.37, -Math.PI, 0];
+
+    it.each([
+      ['sin(2*t + x)', (x, t) => Math.sin(2 * t + x)],
+      ['sin(x - t)', (x, t) => Math.sin(x - t)],
+      ['cos(t - x/2)', (x, t) => Math.cos(t - x / 2)],
+      [
+        'cos(x + t)*(x + t) - sin(sin(x - t))',
+        (x, t) => Math.cos(x + t) * (x + t) - Math.sin(Math.sin(x - t)),
+      ],
+      ['sin(x + t + x)', (x, t) => Math.sin(x + t + x)],
+      ['max(x + t, sin(x))', (x, t) => Math.max(x + t, Math.sin(x))],
+    ])('has the values of %s', (text, f) => {
+      const valuesAt = on(text);
+      for (const t of times) valuesAt(t).forEach((value, i) => expect(value).toBeCloseTo(f(xs[i], t), 13));
+    });
+
+    it('keeps its exact sign, and stays within ±1', () => {
+      const [signs, roots] = [on('sign(sin(x + t))'), on('sqrt(1 - abs(cos(x - t)))')];
+      for (const t of times) {
+        expect(signs(t)).toEqual(xs.map((x) => Math.sign(Math.sin(x + t))));
+        expect(roots(t).filter(Number.isNaN)).toHaveLength(0);
+      }
+    });
+
+    it('passes on what is not a number', () => {
+      expect([...on('sin(sqrt(x) + t)')(1)].map(Number.isNaN)).toEqual([...xs].map((x) => x < 0));
+    });
+  });
+
   it('computes what holds no t once, and what holds only t once a call', () => {
     const lengths = [];
     const spy = { arity: 1, apply: (out) => lengths.push(out.length) };
