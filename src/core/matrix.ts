@@ -80,7 +80,15 @@ export function dot(x: Float64Array, y: Float64Array): number {
 
 /** y ← y + αx. */
 export function addScaled(y: Float64Array, alpha: number, x: Float64Array): void {
-  for (let i = 0; i < y.length; i++) y[i] += alpha * x[i];
+  // V8 checks both arrays once in each round of a loop, which costs more than an entry does.
+  const odd = y.length % 4;
+  for (let i = 0; i < odd; i++) y[i] += alpha * x[i];
+  for (let i = odd; i < y.length; i += 4) {
+    y[i] += alpha * x[i];
+    y[i + 1] += alpha * x[i + 1];
+    y[i + 2] += alpha * x[i + 2];
+    y[i + 3] += alpha * x[i + 3];
+  }
 }
 
 /** The largest modulus, or NaN if any entry is NaN. */
