@@ -111,13 +111,29 @@ export async function productRows(): Promise<Row[]> {
 }
 
 /** SciPy's time for the paper's equation on 288 nodes, with the better of one BLAS thread and all. */
-export async function sciPyUnit(folder: string): Promise<Timing | undefined> {
+async function sciPyUnit(folder: string): Promise<Timing | undefined> {
   const frozen = await frozenProblem(0);
   const contenders = THREAD_COUNTS.map((threads) => [
     threads,
     peerContender('SciPy', threads, frozen, folder, {}),
   ]);
   return fastestOf(Object.values(await race<string>(Object.fromEntries(contenders), 3)));
+}
+
+/**
+ * A shared machine's speed drifts, so long work is set against the mean of SciPy's times just before and after it.
+ * The function returned gives those seconds beside the work's result.
+ */
+export function inSciPyUnits(
+  folder: string,
+): <Result>(work: () => Promise<Result>) => Promise<[Result, number | undefined]> {
+  let last: Timing | undefined;
+  return async (work) => {
+    const before = last ?? (await sciPyUnit(folder));
+    const result = await work();
+    last = await sciPyUnit(folder);
+    return [result, before && last && (before.median + last.median) / 2];
+  };
 }
 
 /** Ours in both columns. Without a BLAS, the second is absent. */
@@ -198,18 +214,31 @@ function careRows(
   ];
 }
 
-async function smallCareRows(
-  blas: Blas | undefined,
-  folder: string,
-): Promise<{ rows: Row[]; timings: Timings }> {
+function paperGain(method: 'doubling' | 'newton'): () => Promise<GainResult> {
+  return () => computeGain(paperProblem(), { backend: 'cpu', method });
+}
+
+/** One `care` and the periodic gain on 288 nodes, in turn with the peers' one `care` there. */
+async function smallRows(blas: Blas | undefined, folder: string): Promise<{ rows: Row[]; timings: Timings }> {
   const frozen = await frozenProblem(0);
   const [ours, theirs]: Residuals[] = [{}, {}];
   const contenders: Record<string, Contender | undefined> = careContenders(blas, frozen, ours);
+  const gains = ourContenders(blas, paperGain('doubling'), checkPaperGain);
+  for (const column of COLUMNS) contenders[`gain ${column}`] = gains[column];
   for (const name of peerNames)
     for (const threads of THREAD_COUNTS)
       contenders[`${name} ${threads}`] = peerContender(name, threads, frozen, folder, theirs);
-  const timings = await race(contenders, 3);
-  return { rows: careRows(blas, frozen, timings, TARGETS.smallCare, [ours, theirs]), timings };
+  const timings = await race(contenders, 5);
+  const peers = peerTimings(timings);
+  const oneCare = Object.fromEntries(peerNames.map((name) => [`${name}'s one \`care\``, peers[name]]));
+  const ofGains = Object.fromEntries(COLUMNS.map((column) => [column, timings[`gain ${column}`]]));
+  const rows = [
+    ...careRows(blas, frozen, timings, TARGETS.smallCare, [ours, theirs]),
+    ...columnRows(blas, 'Periodic gain, 288 nodes', ofGains, (work, timing, column) =>
+      versus(work, timing, oneCare, TARGETS.periodic[column]),
+    ),
+  ];
+  return { rows, timings };
 }
 
 /**
@@ -242,31 +271,27 @@ async function largeCareRows(
   return skipped ? rows.map((row) => ({ ...row, peers: row.peers.replace(absent, notRun) })) : rows;
 }
 
-/** The periodic gain by both methods, beside the peers' times for one `care` on the same mesh. */
-async function gainRows(blas: Blas | undefined, peers: Record<PeerName, Timing | undefined>): Promise<Row[]> {
-  const gain = (method: 'doubling' | 'newton') => (): Promise<GainResult> =>
-    computeGain(paperProblem(), { backend: 'cpu', method });
-  const oneCare = Object.fromEntries(peerNames.map((name) => [`${name}'s one \`care\``, peers[name]]));
-  const doubling = await race(ourContenders(blas, gain('doubling'), checkPaperGain), 5);
-  const sweeps: Record<string, number> = {};
-  const newton = await race(
-    ourContenders(blas, gain('newton'), (result, column) => {
-      checkPaperGain(result);
-      sweeps[column] = result.history.length;
-    }),
-    0,
-  );
-  return [
-    ...columnRows(blas, 'Periodic gain, 288 nodes', doubling, (work, ours, column) =>
-      versus(work, ours, oneCare, TARGETS.periodic[column]),
-    ),
-    ...columnRows(blas, 'The same by `newton`', newton, (work, ours, column) => {
-      const [solves, allowed] = [peers.SciPy && ours.median / peers.SciPy.median, TARGETS.newton[column]];
-      const remark = `${sweeps[column]} sweeps${solves ? `, ${solves.toPrecision(3)} SciPy solves` : ''}`;
-      const row = versus(work, ours, oneCare, 1, remark);
-      return { ...row, peers: `${allowed} SciPy solves; ${row.peers}`, ratio: solves && allowed / solves };
-    }),
-  ];
+async function newtonRows(blas: Blas | undefined, folder: string): Promise<Row[]> {
+  const inUnits = inSciPyUnits(folder);
+  const [sweeps, units]: Record<string, number | undefined>[] = [{}, {}];
+  const contenders = ourContenders(blas, paperGain('newton'), (result, column) => {
+    checkPaperGain(result);
+    sweeps[column] = result.history.length;
+  });
+  const timings: Timings = {};
+  for (const column of COLUMNS)
+    [{ run: timings[column] }, units[column]] = await inUnits(() => race({ run: contenders[column] }, 0));
+  return columnRows(blas, 'The same by `newton`', timings, (work, ours, column) => {
+    const [unit, allowed] = [units[column], TARGETS.newton[column]];
+    const solves = unit && ours.median / unit;
+    return {
+      work,
+      ours: `${show(ours)}, ${sweeps[column]} sweeps${solves ? `, ${solves.toPrecision(3)} SciPy solves` : ''}`,
+      peers: `${allowed} SciPy solves${unit ? ` of ${unit.toPrecision(3)} s` : ''}`,
+      ratio: solves && allowed / solves,
+      target: 1,
+    };
+  });
 }
 
 /** In groups, each as soon as it is measured. */
@@ -274,9 +299,9 @@ export async function* riccatiRows(folder: string, bothPeers: boolean): AsyncGen
   setLibraries(() => systemLibraries(BLAS_SETTING, cpuBackend().threads));
   const blas = systemBlas();
   try {
-    const small = await smallCareRows(blas, folder);
+    const small = await smallRows(blas, folder);
     yield small.rows;
-    yield await gainRows(blas, peerTimings(small.timings));
+    yield await newtonRows(blas, folder);
     yield await largeCareRows(blas, folder, small.timings, bothPeers);
   } finally {
     setLibraries(() => []);

@@ -3,7 +3,7 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { ComputedGain } from '../src/index.js';
 import { checkComparison, checkLowRank, measure } from './commands.js';
-import { sciPyUnit } from './cpu.js';
+import { inSciPyUnits } from './cpu.js';
 import { checkPaperGain } from './inputs.js';
 import { demand, type Row, show } from './timing.js';
 
@@ -30,14 +30,14 @@ function checkFineGain(result: ComputedGain): void {
 }
 
 export async function largeRows(folder: string): Promise<Row[]> {
-  const unit = await sciPyUnit(folder);
+  const inUnits = inSciPyUnits(folder);
   const written = (name: string, problem: object): string => {
     writeFileSync(join(folder, name), JSON.stringify(problem));
     return join(folder, name);
   };
   const million = { ...JSON.parse(readFileSync(PAPER, 'utf8')), mesh: { box: [1, 1], cells: [1000, 1000] } };
   const gain = (...words: string[]): string[] => ['gain', ...words, '--out', join(folder, 'gain.npz')];
-  const rows: Row[] = [{ work: "The unit: SciPy's `care`, 288 nodes", ours: '', peers: show(unit) }];
+  const rows: Row[] = [];
   const add = async <Result>(
     work: string,
     words: string[],
@@ -46,13 +46,15 @@ export async function largeRows(folder: string): Promise<Row[]> {
     units: number,
     gigabytes?: number,
   ): Promise<void> => {
-    const { timing, megabytes } = await measure([...words, '--backend', 'cpu'], check, rounds);
-    const taken = unit && timing.median / unit.median;
+    const [{ timing, megabytes }, unit] = await inUnits(() =>
+      measure([...words, '--backend', 'cpu'], check, rounds),
+    );
+    const taken = unit && timing.median / unit;
     const ours = `${show(timing)}${taken ? `, ${taken.toPrecision(3)} units` : ''}`;
     rows.push({
       work,
       ours: gigabytes ? ours : `${ours}, ${megabytes} MB`,
-      peers: `${units} units`,
+      peers: `${units} units${unit ? ` of ${unit.toPrecision(3)} s` : ''}`,
       ratio: taken && units / taken,
       target: 1,
     });
