@@ -7,8 +7,15 @@ import { careLowRank } from '../src/node.js';
 import { checkPaperGain } from './inputs.js';
 import { demand, race, type Row, show, timed, type Timing } from './timing.js';
 
-const REPORT_MEMORY =
-  'data:text/javascript,process.on("exit",()=>console.error("\\n"+process.resourceUsage().maxRSS))';
+/** In kilobytes. On Linux `maxRSS` starts from the parent's size, so the process's own mark is read. */
+const REPORT_MEMORY = `data:text/javascript,${encodeURIComponent(String.raw`
+  import { readFileSync } from 'node:fs';
+  const peak = () =>
+    process.platform === 'linux'
+      ? /VmHWM:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))[1]
+      : process.resourceUsage().maxRSS;
+  process.on('exit', () => console.error('\n' + peak()));
+`)}`;
 
 export async function measure<Result>(
   words: string[],
