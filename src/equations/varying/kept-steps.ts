@@ -21,16 +21,17 @@ export class KeptSteps {
     this.sheet = w.empty(n * Math.min(steps, room), n + m);
   }
 
-  /** That of the step whose middle is at this time. */
-  at(time: number): DenseResolvent | undefined {
-    return this.known.get(time);
-  }
-
-  offer(time: number, { D, WB }: DenseResolvent): void {
+  /** That of the step whose middle is at this time, which is formed only if it was not kept. */
+  at(time: number, form: () => DenseResolvent): DenseResolvent {
     const { w, sheet, known } = this;
+    const kept = known.get(time);
+    if (kept) return kept;
+    const { D, WB } = form();
     const n = D.rows;
-    if (n * known.size === sheet.rows) return;
-    const place = sheet.rowRange(n * known.size, n * (known.size + 1));
-    known.set(time, { D: w.assign(place.colRange(0, n), [D]), WB: w.assign(place.colRange(n), [WB]) });
+    if (n * known.size < sheet.rows) {
+      const place = sheet.rowRange(n * known.size, n * (known.size + 1));
+      known.set(time, { D: w.assign(place.colRange(0, n), [D]), WB: w.assign(place.colRange(n), [WB]) });
+    }
+    return { D, WB };
   }
 }

@@ -3,7 +3,7 @@ import { sparseProduct, takesSparse, uploadPattern, uploadValues } from '../../d
 import type { Tile } from '../../dense/tile.js';
 import type { Workspace } from '../../dense/workspace.js';
 import { combine } from '../../sparse/csr.js';
-import { byProducts, denseResolvent, type MidpointStep } from '../midpoint.js';
+import { byProducts, type DenseResolvent, denseResolvent, type MidpointStep } from '../midpoint.js';
 import { Forecast } from './forecast.js';
 import type { KeptSteps } from './kept-steps.js';
 import type { Resolvent, VaryingSystem } from './system.js';
@@ -50,10 +50,9 @@ export class Resolvents {
     const { w, system } = this;
     const step = system.resolvent?.(time, k);
     if (!step) {
-      const known = this.kept?.at(time);
-      const dense = known ?? denseResolvent(w, w.upload(system.A(time)), w.upload(system.B(time)), k);
-      if (!known) this.kept?.offer(time, dense);
-      return byProducts(w, dense);
+      const form = (): DenseResolvent =>
+        denseResolvent(w, w.upload(system.A(time)), w.upload(system.B(time)), k);
+      return byProducts(w, this.kept?.at(time, form) ?? form());
     }
     const { E } = step;
     const WB = w.upload(step.WB);
