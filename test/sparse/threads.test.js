@@ -108,12 +108,13 @@ describe('the algebra of blocks', () => {
     const sizes = lengths((p) => sum[p]);
     const moved = Math.max(...lengths((p) => sum[p] - X[p]).map((change, k) => change / sizes[k]));
 
+    algebra.multiplyTerms({ terms }, X, Y, Z);
+    expect(
+      Y.reduce((most, value, p) => Math.max(most, Math.abs(value + plain[p] - whole[p])), 0),
+    ).toBeLessThan(1e-12);
+
+    algebra.multiplyTerms({ values, terms }, X, Y, Z);
     algebra.multiply(values, X, W);
-    if (seed % 2 === 0) algebra.multiplyTerms({ values, terms }, X, Y, Z);
-    else {
-      algebra.multiplyTerms({ terms }, X, Y, Z);
-      algebra.sum(Y, 1, Y, 1, W);
-    }
     algebra.sum(Y, 2, Y, -1, W, 0.5, Z);
     const found = algebra.replace(X, Y);
     expect(X.reduce((most, value, p) => Math.max(most, Math.abs(value - sum[p])), 0)).toBeLessThan(1e-12);
